@@ -15,7 +15,7 @@ from numba.extending import register_jitable
 
 import dynsim
 from benchmarks.engine import best_of, solve_seconds
-from blocks.conversion.heat_transformer import REACTION_HEAT
+from blocks.heat_pumps.heat_transformer import REACTION_HEAT
 from blocks.hydraulics.heating import flow_to_carry
 from blocks.solar.geometry import incidence_modifier
 from blocks.solar.trough import stagnation_rise

@@ -24,20 +24,16 @@ from .control.dispatcher import Dispatcher as Dispatcher
 from .control.dynamics import Delay as Delay, Lag as Lag, RateLimiter as RateLimiter, Sensor as Sensor
 from .control.pid import PID as PID
 from .control.switches import DifferentialThermostat as DifferentialThermostat, Hysteresis as Hysteresis
-from .conversion.absorption import AbsorptionHeatTransformer as AbsorptionHeatTransformer
-from .conversion.boiler import ElectricBoiler as ElectricBoiler, FuelBoiler as FuelBoiler
-from .conversion.chp import ChpUnit as ChpUnit
-from .conversion.electric_heater import ElectricHeater as ElectricHeater
-from .conversion.gas_turbine import GasTurbine as GasTurbine
-from .conversion.heat_pump import CarnotHeatPump as CarnotHeatPump, HighTemperatureHeatPump as HighTemperatureHeatPump
-from .conversion.heat_recovery import HeatRecoverySteamGenerator as HeatRecoverySteamGenerator
-from .conversion.heat_transformer import ThermochemicalHeatTransformer as ThermochemicalHeatTransformer
-from .conversion.kettle import Kettle as Kettle
-from .conversion.steam_header import SteamHeader as SteamHeader
-from .conversion.steam_turbine import FeedPump as FeedPump, SteamTurbine as SteamTurbine
-from .conversion.stirling import StirlingHeatPump as StirlingHeatPump
-from .conversion.vapour_compression import VapourCompressionHeatPump as VapourCompressionHeatPump
 from .electric.bus import ElectricBus as ElectricBus
+from .heat_pumps.absorption import AbsorptionHeatTransformer as AbsorptionHeatTransformer
+from .heat_pumps.heat_pump import CarnotHeatPump as CarnotHeatPump, HighTemperatureHeatPump as HighTemperatureHeatPump
+from .heat_pumps.heat_transformer import ThermochemicalHeatTransformer as ThermochemicalHeatTransformer
+from .heat_pumps.stirling import StirlingHeatPump as StirlingHeatPump
+from .heat_pumps.vapour_compression import VapourCompressionHeatPump as VapourCompressionHeatPump
+from .heat_sources.boiler import ElectricBoiler as ElectricBoiler, FuelBoiler as FuelBoiler
+from .heat_sources.chp import ChpUnit as ChpUnit
+from .heat_sources.electric_heater import ElectricHeater as ElectricHeater
+from .heat_sources.gas_turbine import GasTurbine as GasTurbine
 from .hydraulics.couplers import FluidCooler as FluidCooler, FluidHeater as FluidHeater
 from .hydraulics.exchanger import HeatExchanger as HeatExchanger
 from .hydraulics.junctions import Diverter as Diverter, Mixer as Mixer, MixingValve as MixingValve, Tee as Tee
@@ -49,5 +45,9 @@ from .solar.physical_trough import PhysicalTroughField as PhysicalTroughField
 from .solar.pv import PVField as PVField
 from .solar.receiver import Receiver as Receiver
 from .solar.trough import TroughField as TroughField
+from .steam.header import SteamHeader as SteamHeader
+from .steam.heat_recovery import HeatRecoverySteamGenerator as HeatRecoverySteamGenerator
+from .steam.kettle import Kettle as Kettle
+from .steam.turbine import FeedPump as FeedPump, SteamTurbine as SteamTurbine
 from .storage.pressurised import PressurisedTank as PressurisedTank
 from .storage.tank import Tank as Tank

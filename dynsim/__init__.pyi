@@ -1,13 +1,15 @@
 from ._version import __version__ as __version__
+from .checking.compare import compare as compare
+from .checking.judging import check_requirements as check_requirements, judge as judge
+from .checking.regression.regress import Regression as Regression, regress as regress
+from .checking.validation.checks import Check as Check, DataFile as DataFile, Figure as Figure
+from .checking.validation.running import validate as validate
 from .economics import (
     Accounts as Accounts,
     Economics as Economics,
     appraise as appraise,
     solar_against_fuel as solar_against_fuel,
 )
-from .errors import DynsimWarning as DynsimWarning, InputError as InputError, SimulationError as SimulationError
-from .files.loading import load as load
-from .files.writing import save as save
 from .fluids.fluid import Fluid as Fluid
 from .fluids.lookups import (
     conductivity as conductivity,
@@ -43,6 +45,7 @@ from .model.fields import (
     Output as Output,
     Param as Param,
     Price as Price,
+    Setting as Setting,
     State as State,
     Stored as Stored,
 )
@@ -58,20 +61,24 @@ from .model.ports import (
     HeatIn as HeatIn,
     HeatOut as HeatOut,
 )
-from .results.reading import read_results as read_results
-from .results.results import Results as Results
-from .simulation import Simulation as Simulation, simulate as simulate
-from .studies.checks import Check as Check, DataFile as DataFile, Figure as Figure
-from .studies.compare import compare as compare
-from .studies.judging import check_requirements as check_requirements, judge as judge
-from .studies.optimize import Optimum as Optimum, optimize as optimize
-from .studies.regress import Regression as Regression, regress as regress
-from .studies.reporting import (
+from .plant_files.loading import load as load
+from .plant_files.writing import save as save
+from .reporting import (
     draw as draw,
     export as export,
     report_figures as report_figures,
     write_report as write_report,
 )
-from .studies.sweep import sweep as sweep
-from .studies.sweep_file import read_sweep as read_sweep
-from .studies.validation import validate as validate
+from .results.reading import read_results as read_results
+from .results.results import Results as Results
+from .simulation import Simulation as Simulation, simulate as simulate
+from .studies.optimize.optimize import Optimum as Optimum, optimize as optimize
+from .studies.sweep.sweep import sweep as sweep
+from .studies.table_file import read_sweep as read_sweep
+from .support.disk_cached import disk_cached as disk_cached
+from .support.errors import (
+    DynsimWarning as DynsimWarning,
+    InputError as InputError,
+    SimulationError as SimulationError,
+    suggest as suggest,
+)

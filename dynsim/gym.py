@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from dynsim.errors import InputError
 from dynsim.model.fields import Price
 from dynsim.scenarios import language
 from dynsim.simulation import Simulation
+from dynsim.support.errors import InputError
 
 try:
     import gymnasium

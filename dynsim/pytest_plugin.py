@@ -25,9 +25,9 @@ def dynsim_regress(request: pytest.FixtureRequest) -> Callable[..., None]:
         subject: Any, *, cases: str | Sequence[str] | None = None, name: str | None = None, tolerance: Any = None
     ) -> None:
         __tracebackhide__ = True
-        from dynsim.studies.references import Trace
-        from dynsim.studies.regress import check, regress
-        from dynsim.studies.tolerance import Tolerance
+        from dynsim.checking.regression.references import Trace
+        from dynsim.checking.regression.regress import check, regress
+        from dynsim.checking.regression.tolerance import Tolerance
 
         outcome: Any
         if isinstance(subject, str | Path):

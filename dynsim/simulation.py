@@ -11,15 +11,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dynsim.engine.progress import Progress
-from dynsim.engine.run import Run
-from dynsim.errors import DynsimWarning, InputError
 from dynsim.inputs import Timeline, Weather, read_weather
 from dynsim.model.plant import Plant, parse_step
+from dynsim.run import Run
 from dynsim.scenarios import checking, checkpoints, language
 from dynsim.scenarios.access import Access
 from dynsim.scenarios.checkpoints import Snapshot
 from dynsim.scenarios.events import plain
+from dynsim.support.errors import DynsimWarning, InputError
+from dynsim.support.progress import Progress
 
 if TYPE_CHECKING:
     import simpy
@@ -52,7 +52,7 @@ class Simulation:
         compiled: bool = True,
     ) -> None:
         if not isinstance(plant, Plant):
-            from dynsim.files.loading import load
+            from dynsim.plant_files.loading import load
 
             plant = load(plant)
         weather = weather if isinstance(weather, Weather) else read_weather(weather)

@@ -1,15 +1,22 @@
 """Imports run one way, as docs/architecture.md says."""
 
 import ast
+import collections
+import graphlib
 import re
 from pathlib import Path
 
 import blocks
 import dynsim
-from dynsim.files.registry import block_types
+from dynsim.plant_files.registry import block_types
 
 ROOT = Path(__file__).resolve().parents[1]
-CONVENIENCES = {("model/plant.py", "scenarios"), ("model/plant.py", "report")}
+PACKAGES = ("dynsim", "blocks", "plant_layouts")
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for package in PACKAGES
+    for path in (ROOT / package).rglob("*.py")
+}
 
 
 def imported(path):
@@ -32,7 +39,36 @@ def test_each_layer_imports_only_those_before_it():
                 assert package not in ("blocks", "plant_layouts"), path
                 if package == "dynsim" and names and level.get(names[0], 0) > own:
                     wrong.add((inner.as_posix(), names[0]))
-    assert wrong == CONVENIENCES
+    assert wrong == set()
+
+
+def test_no_modules_import_each_other_in_a_circle_even_lazily_or_for_types():
+    def module_of(names):
+        return next((name for size in range(len(names), 0, -1) if (name := ".".join(names[:size])) in MODULES), None)
+
+    graph = {name: {module_of(each) for each in imported(path)} - {None} for name, path in MODULES.items()}
+    order = list(graphlib.TopologicalSorter(graph).static_order())  # raises CycleError, which names the modules
+    assert order.index("dynsim.model.plant") < order.index("dynsim.simulation")
+
+
+def test_no_folder_holds_more_than_about_a_dozen_modules():
+    sizes = collections.Counter(path.parent for path in MODULES.values() if path.stem != "__init__")
+    assert {folder: size for folder, size in sizes.items() if size > 14} == {}
+
+
+def test_only_one_folder_touches_numba():
+    users = {path.parent for path in MODULES.values() if any(x[0] in ("numba", "llvmlite") for x in imported(path))}
+    assert users == {ROOT / "dynsim/engine/jit"}
+
+
+def test_blocks_and_layouts_use_only_public_names():
+    used = {
+        ".".join(names[1:])
+        for name, path in MODULES.items()
+        for names in imported(path)
+        if names[0] == "dynsim" and not name.startswith("dynsim")
+    }
+    assert used <= set(dynsim.__all__)
 
 
 def test_blocks_know_no_layout():

@@ -2,7 +2,7 @@
 
 import math
 
-from blocks.conversion.kettle import PASCAL_PER_PSI
+from blocks.steam.kettle import PASCAL_PER_PSI
 from blocks.storage.tank import Tank
 from dynsim import Cost, Fluid, FluidParam, InputError, Param, density, enthalpy
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from dynsim._version import __version__
-from dynsim.errors import DynsimWarning, InputError, SimulationError
+from dynsim.support.errors import DynsimWarning, InputError, SimulationError
 
 _MODULES = ("run", "plants", "inputs", "reports", "validate", "compare", "studies")
 _OPTIONS_WITH_UNITS = ("--set", "--vary", "--step", "--every", "--band", "--set-point", "--offset")
@@ -42,7 +42,7 @@ def _with_units_joined(arguments: Sequence[str]) -> list[str]:
     joined: list[str] = []
     for word in arguments:
         if len(joined) > 1 and joined[-2] in _OPTIONS_WITH_UNITS and joined[-1][-1:].isdigit() and word[:1] != "-":
-            from dynsim.inputs.cells import spelled_unit
+            from dynsim.inputs.tables.cells import spelled_unit
 
             if spelled_unit(word):
                 joined[-1] += f" {word}"

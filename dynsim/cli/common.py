@@ -12,7 +12,7 @@ from typing import Annotated, Any
 
 import typer
 
-from dynsim.errors import DynsimWarning, InputError
+from dynsim.support.errors import DynsimWarning, InputError
 
 PlantArgument = Annotated[
     str, typer.Argument(metavar="PLANT", help="A layout's name, a YAML plant file, or a Python file with build().")
@@ -46,7 +46,7 @@ def parse_settings(assignments: Iterable[str] | None) -> dict[str, Any]:
         if not key or not value:
             problems.append(f'--set "{assignment}" needs a name and a value, such as modules=400 or "demand=5 MW"')
         elif value[0] + value[-1] in ("[]", "{}"):
-            from dynsim.files.yaml_document import parse_document
+            from dynsim.plant_files.yaml_document import parse_document
 
             document = parse_document(value, f"--set {key}")
             settings[key] = document.data

@@ -25,7 +25,7 @@ def compare(
     as_json: JsonOption = False,
 ) -> None:
     """Set runs side by side. Exits with 1 if one of them breaks a requirement."""
-    from dynsim.studies.compare import compare as compare_runs
+    from dynsim.checking.compare import compare as compare_runs
 
     comparison = compare_runs(
         *files,

@@ -7,7 +7,7 @@ import typer
 
 from dynsim.cli.common import JsonOption, print_json, print_notes, print_table
 from dynsim.inputs import read_series, read_weather
-from dynsim.inputs.clock import show_duration
+from dynsim.inputs.time.clock import show_duration
 
 _Timezone = Annotated[str | None, typer.Option(help="The zone of the file's stamps, such as Europe/Rome or UTC+1.")]
 

@@ -19,7 +19,8 @@ from dynsim.cli.common import (
     print_json,
     print_table,
 )
-from dynsim.errors import InputError, suggest
+from dynsim.support import safe_writing
+from dynsim.support.errors import InputError, suggest
 
 if TYPE_CHECKING:
     from dynsim.model.plant import Plant
@@ -40,7 +41,7 @@ def check(plant: PlantArgument, settings: SetOption = None, as_json: JsonOption 
 
 
 def load_checked(source: str, settings: list[str] | None) -> "Plant":
-    from dynsim.files.loading import load, mistakes_in
+    from dynsim.plant_files.loading import load, mistakes_in
 
     with plants_print_to_stderr():
         plant = load(source, parse_settings(settings))
@@ -63,12 +64,11 @@ def new(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a layout out as a commented plant file, to edit."""
-    from dynsim.files.writing import save
-    from dynsim.results import hdf5
+    from dynsim.plant_files.writing import save
 
     out = out or named_after(layout, ".yaml")
     if not out.is_dir():
-        hdf5.check_suffix(out, ".yaml", ".yml", ".py")
+        safe_writing.check_suffix(out, ".yaml", ".yml", ".py")
     if os.path.lexists(out) and not force:
         raise InputError(f"{out} exists already; choose another name with --out, or replace it with --force")
     if Path(layout).suffix.lower() != ".h5":
@@ -79,8 +79,7 @@ def new(
         from dynsim.results.reading import read_results
 
         # As text, since to read the plant would run the Python files that it names.
-        with hdf5.replacing(out) as draft:
-            draft.write_text(read_results(layout).plant_text, encoding="utf-8")
+        safe_writing.write_text(out, read_results(layout).plant_text)
     typer.echo(f"Wrote {out}. Edit it, then: dynsim run {out}")
 
 
@@ -98,7 +97,7 @@ def blocks(
     as_json: JsonOption = False,
 ) -> None:
     """List the types of block, or show one with its parameters, ports and outputs."""
-    from dynsim.files import registry, user_code
+    from dynsim.plant_files import registry, user_code
 
     if name and name.lower().endswith(".py"):
         with plants_print_to_stderr():
@@ -110,7 +109,7 @@ def blocks(
 
 def layouts(name: Annotated[str | None, typer.Argument(help="A layout.")] = None, as_json: JsonOption = False) -> None:
     """List the ready-made plants, or show one with its parameters."""
-    from dynsim.files import registry
+    from dynsim.plant_files import registry
 
     _show(registry.layouts(), name, as_json)
 
@@ -120,24 +119,23 @@ def schema(
     out: Annotated[Path | None, typer.Option(metavar="FILE.json", help="Without it, standard output.")] = None,
 ) -> None:
     """Print the JSON Schema of plant files, from which editors offer completion."""
-    from dynsim.files import registry, user_code
-    from dynsim.files.schema import plant_file_schema
-    from dynsim.results import hdf5
+    from dynsim.plant_files import registry, user_code
+    from dynsim.plant_files.schema import plant_file_schema
 
     if out is not None:
-        hdf5.check_suffix(out, ".json")
+        safe_writing.check_suffix(out, ".json")
     with plants_print_to_stderr():
         own = {name: each for file in python or () for name, each in user_code.block_types_of(file).items()}
     document = plant_file_schema(registry.block_types() | own)
     if out is None:
         print_json(document)
     else:
-        out.write_text(json.dumps(document, indent=2), encoding="utf-8")
+        safe_writing.write_text(out, json.dumps(document, indent=2))
         typer.echo(f"Wrote {out}. Start a plant file with: # yaml-language-server: $schema={out.name}")
 
 
 def _show(known: Mapping[str, Any], name: str | None, as_json: bool, in_full: bool = False) -> None:
-    from dynsim.files.catalogue import describe
+    from dynsim.plant_files.catalogue import describe
 
     chosen = [describe(each) for key, each in known.items() if name is None or key.lower() == name.lower()]
     if name is not None and not chosen:
@@ -156,7 +154,7 @@ def _show(known: Mapping[str, Any], name: str | None, as_json: bool, in_full: bo
 
 
 def _show_one(facts: dict[str, Any]) -> None:
-    from dynsim.files.catalogue import tables
+    from dynsim.plant_files.catalogue import tables
 
     typer.echo(f"{facts['name']}\n\n{facts['description']}")
     for rows in tables(facts).values():

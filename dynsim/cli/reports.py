@@ -18,8 +18,8 @@ def draw(
     out: Annotated[Path | None, typer.Option(metavar="FILE.svg", help="Without it, NAME.svg in this folder.")] = None,
 ) -> None:
     """Draw a plant as an SVG picture. It may be unfinished, or that of a results file."""
-    from dynsim.files.loading import load
-    from dynsim.studies import reporting
+    from dynsim import reporting
+    from dynsim.plant_files.loading import load
 
     subject = load(plant, parse_settings(settings)) if settings else plant
     typer.echo(f"Wrote {reporting.draw(subject, out or named_after(plant, '.svg'))}")
@@ -34,7 +34,7 @@ def report(
     series: _Series = None,
 ) -> None:
     """Write a report as one HTML file that works offline."""
-    from dynsim.studies.reporting import write_report
+    from dynsim.reporting import write_report
 
     subject = files[0] if len(files) == 1 else files
     out = out or files[0].parent / (f"{files[0].stem}.html" if len(files) == 1 else "comparison.html")
@@ -52,7 +52,7 @@ def export(
     series: _Series = None,
 ) -> None:
     """Write a run's series, or a sweep's cases, as CSV or as an Excel workbook."""
-    from dynsim.studies import reporting
+    from dynsim import reporting
 
     out = out or file.parent / f"{file.stem}.csv"
     typer.echo(f"Wrote {reporting.export(file, out, every=every, series=series or (), progress=True)}")

@@ -42,17 +42,17 @@ def run(
 
     from dynsim.results.text import summary_text
     from dynsim.simulation import simulate
-    from dynsim.studies import outputs
+    from dynsim.studies import overwriting
 
     out = out or named_after(plant if Path(plant).suffix else loaded.name, ".h5")
-    outputs.check_same_kind(out, outputs.RUN)
+    overwriting.check_same_kind(out, overwriting.RUN)
     period = {"step": step, "start": start, "days": days, "timezone": timezone}
     with plants_print_to_stderr():
         results = simulate(loaded, weather, **period, record=record or None, out=out, progress=True)
     print_notes(results.notes)
     verdicts = []
     if loaded.requirements:
-        from dynsim.studies.judging import check_requirements
+        from dynsim.checking.judging import check_requirements
 
         verdicts = check_requirements(results)
     if as_json:

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dynsim.cli import common
-from dynsim.errors import InputError
+from dynsim.support.errors import InputError
 
 if TYPE_CHECKING:
     from dynsim.studies.table import Table
@@ -62,8 +62,8 @@ def sweep(
 ) -> None:
     """Run a plant over grids, lists, random samples and sites. The same command resumes an unfinished sweep."""
     began = time.perf_counter()
-    from dynsim.studies.storage import free_or_same
-    from dynsim.studies.sweep import Sweep
+    from dynsim.studies.sweep.journal import free_or_same
+    from dynsim.studies.sweep.sweep import Sweep
 
     common.check_results_name(out)
     if not vary and not weather:
@@ -121,7 +121,7 @@ def optimize(
     as_json: common.JsonOption = False,
 ) -> None:
     """Find the parameters that give the cheapest heat, or the best of another summary key, within requirements."""
-    from dynsim.studies import optimize
+    from dynsim.studies.optimize import optimize
 
     common.check_results_name(out)
     aims: dict[str, Any] = {
@@ -172,7 +172,7 @@ def regress(
     as_json: common.JsonOption = False,
 ) -> None:
     """Compare totals and whole time series with stored references."""
-    from dynsim.studies.regress import run_suite
+    from dynsim.checking.regression.regress import run_suite
 
     stream = sys.stderr if as_json else sys.stdout
     with common.plants_print_to_stderr():

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dynsim.cli.common import JsonOption, print_json
-from dynsim.errors import InputError
+from dynsim.support import safe_writing
+from dynsim.support.errors import InputError
 
 if TYPE_CHECKING:
-    from dynsim.studies.checks import Outcome
+    from dynsim.checking.validation.checks import Outcome
 
 _MOST_WORKERS = 4
 
@@ -24,26 +25,22 @@ def validate(
     as_json: JsonOption = False,
 ) -> None:
     """Simulate the published studies and compare each figure with ours. Exits 1 on a miss."""
-    from dynsim.results import hdf5
-    from dynsim.studies import validation, validation_report
-    from dynsim.studies.workers import cores
+    from dynsim.checking.validation import report, running
+    from dynsim.studies.workers.pool import cores
 
     if markdown is not None and (markdown.is_dir() or not markdown.parent.is_dir()):
         raise InputError(f"cannot write {markdown}: give a file in a folder that exists")
     if markdown is not None:
-        hdf5.check_suffix(markdown, ".md", ".markdown")
+        safe_writing.check_suffix(markdown, ".md", ".markdown")
     if workers is None:
         workers = min(cores(), _MOST_WORKERS)
-    outcome = validation.validate(study, data, workers=workers, progress=_tell if sys.stderr.isatty() else None)
+    outcome = running.validate(study, data, workers=workers, progress=_tell if sys.stderr.isatty() else None)
     if as_json:
         print_json(outcome.to_dict())
     else:
-        typer.echo(validation_report.as_text(outcome.outcomes, every))
+        typer.echo(report.as_text(outcome.outcomes, every))
     if markdown is not None:
-        try:
-            markdown.write_text(validation_report.as_markdown(outcome.outcomes, every), encoding="utf-8")
-        except OSError as error:
-            raise InputError(f"cannot write {markdown}: {error.strerror}") from None
+        safe_writing.write_text(markdown, report.as_markdown(outcome.outcomes, every))
     if not outcome.ok:
         raise typer.Exit(1)
 

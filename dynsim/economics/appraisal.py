@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from dynsim.economics.discounting import internal_rate_of_return, present_worth, rising_root
 from dynsim.economics.records import Accounts, Economics
-from dynsim.errors import InputError
+from dynsim.support.errors import InputError
 
 # A plant is not compared fairly with a reference whose heat differs by more than this share.
 _LIKE_HEAT = 0.01

@@ -6,8 +6,8 @@ from dataclasses import Field, dataclass, field, fields
 from numbers import Real
 from typing import Any
 
-from dynsim.errors import InputError, suggest
-from dynsim.units import parse_quantity
+from dynsim.support.errors import InputError, suggest
+from dynsim.support.units import parse_quantity
 
 
 def _quantity(default: float, unit: str, description: str, at_least: float, at_most: float = math.inf) -> Any:

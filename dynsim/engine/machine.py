@@ -9,25 +9,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dynsim.engine import failures, indices as at, library, loop, relaxation, tables
-from dynsim.engine.memory import Memory
-from dynsim.engine.schedule import WORD_BITS
-from dynsim.engine.shapes import Kind, Shape, Slot
-from dynsim.engine.variables import Variables
+from dynsim.engine.jit import library
+from dynsim.engine.jit.shapes import shape_of_table
+from dynsim.engine.memory.allocation import Memory
+from dynsim.engine.memory.variables import Variables
+from dynsim.engine.solver import failures, loop, relaxation, tables
+from dynsim.engine.solver.program import Program, port_tables
+from dynsim.engine.solver.tables import WORD_BITS, table
 from dynsim.inputs import Timeline, Weather
 from dynsim.model.fields import Emission, Price
 from dynsim.model.ports import FLUID
 
 _PIECE = 65_536
 _CALLS_BETWEEN_INTERRUPTS = 4_000_000
-_FLOATS = ("values", "watch_limits", "tear_memo", "stream_limits", "thresholds", "weather", "profiles", "rows")
-_SUMS = ("totals", "stream_totals", "product_totals")
-_INTEGERS = ("status", "sizes", "due", "restless", "routines", "watches", "tears", "streams", "powers", "products")
-_CELL_LISTS = ("bits", "backflows", "profile_cells", "recorded", "conditions")
-_SHAPE = Shape(
-    dict.fromkeys(_FLOATS + _SUMS, Slot(Kind.NUMBERS, "fixed"))
-    | dict.fromkeys(_INTEGERS + _CELL_LISTS, Slot(Kind.INTEGERS, "fixed"))
-)
+_SHAPE = shape_of_table(tables.Tables)
+_ROWS_SLOT = _SHAPE.offsets["rows"]
 _entry_points: list[int] = []
 
 
@@ -56,9 +52,9 @@ class Machine:
         self.overridden: frozenset[str] = frozenset()
         self.recorded_inputs: dict[str, int] = {}  # their places in a row
         self._arrays: dict[str, np.ndarray] = {}
-        self._record = np.zeros(_SHAPE.size, np.int64)
-        self._slots = self._record.data
-        self._programs: dict[frozenset[str], tables.Program] = {}
+        self._tables = tables.Tables()
+        self._slots = memoryview(self._tables).cast("B").cast("q")  # quicker to write than a ctypes pointer
+        self._programs: dict[frozenset[str], Program] = {}
         self._piece = range(0)
         self._longest_call = max(_CALLS_BETWEEN_INTERRUPTS // len(memory.nodes), 1)
         self.charges = [
@@ -77,7 +73,7 @@ class Machine:
             self._scratch = (ctypes.c_void_p * 2)()
             scratch, pointer = ctypes.addressof(self._scratch), ctypes.c_void_p
             function = ctypes.CFUNCTYPE(ctypes.c_int32, pointer, pointer, pointer)(_entry_points[0])
-            self._compiled_loop = functools.partial(function, scratch, scratch + 8, self._record.ctypes.data)
+            self._compiled_loop = functools.partial(function, scratch, scratch + 8, ctypes.addressof(self._tables))
 
     def _lay_out(self, recorded: Sequence[int]) -> None:
         memory, buffer = self.memory, self.memory.buffer
@@ -86,8 +82,8 @@ class Machine:
         lengths = {
             "totals": memory.totalled,
             "stream_totals": streams,
-            "product_totals": len(self.charges),
-            "status": at.STATUS_LENGTH,
+            "charge_totals": len(self.charges),
+            "status": len(tables.Status._fields_),
             "due": (len(memory.nodes) + ports) // WORD_BITS + 1,
             "seen": sum(not use.writes for node in memory.nodes for use in node.uses) + 2 * ports,
         }
@@ -95,19 +91,19 @@ class Machine:
         buffer.close(memory.spare_cells())
         self.values, self._seen = buffer.values, regions.pop("seen")
         self._before_call = np.empty_like(self.values)
+        self._status = tables.Status.from_buffer(self.values.data, 8 * regions.pop("status").start)
         for name, cells in regions.items():
-            self._attach(**{name: (buffer.integers if name in _INTEGERS else self.values)[cells.start : cells.stop]})
-        # Memory views read and write single numbers several times faster than numpy does.
-        sizes = np.zeros(at.SIZES_LENGTH, np.int64)
-        self._status, self._sizes = self._arrays["status"].data, sizes.data
-        sizes[at.TOTALLED], sizes[at.RECORDED] = memory.totalled, len(recorded)
-        sizes[at.STREAMS], sizes[at.POWERS] = streams, len(memory.assembly.links) - streams
-        sizes[at.PRODUCTS], sizes[at.BACKFLOWS] = len(self.charges), len(memory.backflows)
-        sizes[at.PROFILES], sizes[at.BEAM_FACTOR] = len(memory.profiles), memory.names["weather.beam_factor"]
-        sizes[at.CLOCK_CELL], sizes[at.CLOCK_ADDRESS] = memory.clock, buffer.address(memory.clock)
-        recorded_cells = np.array([*recorded, 0], dtype=np.int64)
-        self._attach(
-            values=self.values, bits=buffer.integers, sizes=sizes, recorded=recorded_cells, **tables.port_tables(memory)
+            self._attach(**{name: (buffer.integers if name == "due" else self.values)[cells.start : cells.stop]})
+        self._attach(values=self.values, bits=buffer.integers, recorded=np.array([*recorded, 0], dtype=np.int64))
+        self._fill(
+            status=ctypes.pointer(self._status),
+            totalled_count=memory.totalled,
+            recorded_count=len(recorded),
+            charge_count=len(self.charges),
+            beam_factor_cell=memory.names["weather.beam_factor"],
+            clock_cell=memory.clock,
+            clock_address=buffer.address(memory.clock),
+            **port_tables(memory),
         )
 
     def _attach(self, **arrays: np.ndarray) -> None:
@@ -115,28 +111,28 @@ class Machine:
         for name, array in arrays.items():
             self._slots[_SHAPE.offsets[name]] = array.ctypes.data
 
+    def _fill(self, **columns: Any) -> None:
+        for name, column in columns.items():
+            setattr(self._tables, name, column)
+
     def _point_charges(self) -> None:
         names, rows = self.memory.names, []
         for name in self.charges:
             charge: Any = self.memory.assembly.members[name].field
             rows.append((names[name], names[f"{name.rpartition('.')[0]}.{charge.of.name}"]))
-        self._attach(products=tables.table(rows, 2))
+        self._fill(charges=table(tables.Charge, rows))
 
     def _use_program(self) -> None:
         bypassed = frozenset(name for name in self.tripped if f"{name}.tripped" not in self.memory.bindings)
         if bypassed not in self._programs:
             nodes = [node for node in self.memory.nodes if node.name not in bypassed]
             nodes += [node for name in sorted(bypassed) for node in self.memory.bypasses(name)]
-            program = tables.Program(self.memory, nodes, self._seen)
+            program = Program(self.memory, nodes, self._seen)
             if self._announce:
-                program.compile(self._announce, _entry_points[1], self._record.ctypes.data)
+                program.compile(self._announce, _entry_points[1], ctypes.addressof(self._tables))
             self._programs[bypassed] = program
         self.program = self._programs[bypassed]
-        self._arrays.update(self.program.arrays)
-        for name, address in self.program.addresses.items():
-            self._slots[_SHAPE.offsets[name]] = address
-        for index, size in self.program.sizes.items():
-            self._sizes[index] = size
+        self._fill(**self.program.columns)
 
     def _wake_all(self) -> None:
         cells = self.program.watched_cells
@@ -149,17 +145,17 @@ class Machine:
 
     @property
     def steps_done(self) -> int:
-        return self._status[at.STEPS_DONE]
+        return self._status.steps_done
 
     @property
     def condition_met(self) -> int | None:
         """The index of the watched condition that ended the last `advance`, if one did."""
-        return self._status[at.STATUS_DETAIL] if self._status[at.STATUS] == at.CONDITION else None
+        return self._status.detail if self._status.reason == tables.CONDITION else None
 
     @property
     def effort(self) -> tuple[int, int]:
         """How often a block's `step` has run, and in how many steps plain iteration was not enough."""
-        return self._status[at.CALLS], self._status[at.RELAXATIONS]
+        return self._status.calls, self._status.relaxations
 
     def sums(self, name: str) -> np.ndarray:
         """Over time: of the cells (`totals`), of streams' enthalpy flows or of charges."""
@@ -167,14 +163,11 @@ class Machine:
 
     def watch(self, conditions: Sequence[tuple[str, bool, float]]) -> None:
         """End `advance` after a step in which a variable is above (or else below) a threshold, in SI."""
-        if 3 * len(conditions) >= len(self._arrays.get("conditions", ())):
-            table = np.zeros(6 * len(conditions) + 3, np.int64)
-            self._attach(conditions=table, thresholds=table.view(float))
-        table, thresholds = self._arrays["conditions"], self._arrays["thresholds"]
-        for row, (name, above, threshold) in enumerate(conditions):
-            table[3 * row], thresholds[3 * row + 2] = self.variables.comparable(name, threshold)
-            table[3 * row + 1] = above
-        self._sizes[at.CONDITIONS] = len(conditions)
+        rows = []
+        for name, is_above, threshold in conditions:
+            cell, comparable = self.variables.comparable(name, threshold)
+            rows.append((cell, is_above, comparable))
+        self._tables.conditions, self._tables.condition_count = table(tables.Condition, rows), len(rows)
 
     def write(self, name: str, value: Any) -> None:
         cell, number = self.variables.writable(name, value)
@@ -239,25 +232,22 @@ class Machine:
         """Take a step for each of the rows, recording into them. A step that fails leaves no trace."""
         status, done = self._status, self.steps_done
         self._arrays["rows"] = rows
-        self._slots[_SHAPE.offsets["rows"]] = ctypes.addressof(ctypes.c_char.from_buffer(rows.data)) if rows.size else 0
-        status[at.PIECE_START], status[at.ROWS_START] = self._piece.start, done
+        self._slots[_ROWS_SLOT] = ctypes.addressof(ctypes.c_char.from_buffer(rows.data)) if rows.size else 0
+        status.piece_start, status.rows_start = self._piece.start, done
         self._before_call[:] = self.values
         started = time.perf_counter()
         error = self._run(done + len(rows), compiled=self._announce is not None)
         self.solve_seconds += time.perf_counter() - started
-        if error or status[at.STATUS] not in (at.RUNNING, at.CONDITION):
+        if error or status.reason not in (tables.RUNNING, tables.CONDITION):
             self._fail(error)
 
     def _run(self, last_step: int, compiled: bool) -> Exception | None:
-        self._status[at.LAST_STEP] = last_step
+        self._status.last_step = last_step
         if compiled:
             self._compiled_loop()
             return None
-        arrays = self._arrays | {
-            "routines": self.program.python_routines_table,
-            "rows": self._arrays["rows"].reshape(-1),
-        }
-        machine = types.SimpleNamespace(**arrays)
+        machine = types.SimpleNamespace(**{name: getattr(self._tables, name) for name in _SHAPE.slots})
+        machine.status, machine.routines = self._status, self.program.numbered_routines
         machine.python_routines = [*self.program.python_routines, functools.partial(relaxation.relax, machine, None)]
         try:
             with np.errstate(divide="raise", over="ignore", invalid="ignore"):
@@ -268,8 +258,8 @@ class Machine:
 
     def _fail(self, error: Exception | None) -> None:
         """Go back to the start of the failed step. Compiled code cannot say where it raised, but Python can."""
-        step, reason, detail = self.steps_done, self._status[at.STATUS], self._status[at.STATUS_DETAIL]
-        failure = None if error or reason == at.RAISED else failures.found_by_loop(self, reason, detail)
+        step, reason, detail = self.steps_done, self._status.reason, self._status.detail
+        failure = None if error or reason == tables.RAISED else failures.found_by_loop(self, reason, detail)
         self.values[:] = self._before_call
         self._run(step, compiled=self._announce is not None)
         self._before_call[:] = self.values

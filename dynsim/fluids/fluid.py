@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from dynsim.errors import InputError, suggest
 from dynsim.fluids import lookups, tables
-from dynsim.units import format_quantity, parse_quantity
+from dynsim.support.errors import InputError, suggest
+from dynsim.support.units import format_quantity, parse_quantity
 
 # name: CoolProp's name, phase, default pressure
 _CATALOGUE = {

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from dynsim import cache
-from dynsim.errors import InputError
 from dynsim.fluids import lookups
 from dynsim.fluids.lookups import NODES
+from dynsim.support import cache
+from dynsim.support.errors import InputError
 
 KELVIN = 273.15
 _TABLE_FORMAT = 2

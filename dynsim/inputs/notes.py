@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable
 
-from dynsim.errors import DynsimWarning
+from dynsim.support.errors import DynsimWarning
 
 
 class Doubt(str):

@@ -7,10 +7,10 @@ import time
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
-from dynsim import cache
-from dynsim.errors import InputError, suggest
-from dynsim.inputs.text import read_bytes
-from dynsim.units import parse_quantity
+from dynsim.inputs.tables.text import read_bytes
+from dynsim.support import cache
+from dynsim.support.errors import InputError, suggest
+from dynsim.support.units import parse_quantity
 
 _SETTLING_SECONDS = 2.0
 _FIRST_OPTION = re.compile(r"#(?=\s*[A-Za-z_-]+\s*=[^#]*(?:#|$))")

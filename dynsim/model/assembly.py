@@ -6,17 +6,17 @@ import traceback
 from pathlib import Path
 from typing import Any
 
-from dynsim.errors import InputError
 from dynsim.inputs import Profile
 from dynsim.model import circuits, signals
 from dynsim.model.block import Block, Member
 from dynsim.model.circuits import Flows
-from dynsim.model.code import setup_attributes
 from dynsim.model.fields import Input
 from dynsim.model.omissions import omissions
 from dynsim.model.plant import Plant
 from dynsim.model.ports import Port
 from dynsim.model.wiring import Link, Signal, Wiring
+from dynsim.support.bytecode import setup_attributes
+from dynsim.support.errors import InputError
 
 
 @dataclasses.dataclass(frozen=True)

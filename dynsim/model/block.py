@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
 
-from dynsim.errors import InputError, nearest, suggest
 from dynsim.fluids.fluid import Fluid
 from dynsim.model.fields import REQUIRED, Field, Input, Setting
+from dynsim.support.errors import InputError, nearest, suggest
 
 MOST_PARTS = 1000
 

@@ -5,12 +5,12 @@ import dataclasses
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from dynsim.errors import InputError
 from dynsim.fluids.fluid import Fluid
 from dynsim.model.block import Declared, Parts
 from dynsim.model.fields import FluidParam
 from dynsim.model.ports import FLUID, Port
 from dynsim.model.wiring import Wiring
+from dynsim.support.errors import InputError
 
 _OUTSIDE = "outside"
 _MOST_NAMES = 12

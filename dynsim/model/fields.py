@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dynsim.errors import InputError, suggest
 from dynsim.fluids.fluid import CONSTANT_PROPERTY_UNITS, Fluid
 from dynsim.inputs import Profile, as_profile
-from dynsim.units import format_quantity, looks_like_quantity, parse_quantity
+from dynsim.support.errors import InputError, suggest
+from dynsim.support.units import format_quantity, looks_like_quantity, parse_quantity
 
 REQUIRED: Any = ...
 _ABSOLUTE_ZERO = -273.15
@@ -47,7 +47,7 @@ class Field:
 
 
 class Setting(Field):
-    """A field whose value the user gives."""
+    """A field whose value the user gives. For a kind of your own, write `parse`; `setup` sees what it returns."""
 
     default: Any = REQUIRED
     unit = "1"

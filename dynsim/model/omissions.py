@@ -2,9 +2,9 @@
 
 import weakref
 
-from dynsim.model import code
 from dynsim.model.block import Block
 from dynsim.model.ports import FLUID, HEAT, PortField
+from dynsim.support import bytecode
 
 _complete: "weakref.WeakSet[type]" = weakref.WeakSet()
 
@@ -14,7 +14,7 @@ def omissions(block: Block) -> list[str]:
     kind = type(block)
     if kind in _complete:
         return []
-    written = {name for phase in (*code.PHASES, "setup") for name in code.access(kind, phase).stored}
+    written = {name for phase in (*bytecode.PHASES, "setup") for name in bytecode.access(kind, phase).stored}
     found = [
         f"{kind.__name__} never writes {member.name}.{variable}; assign it in a method called step"
         for member in block._members()

@@ -10,10 +10,11 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from dynsim.economics import Economics
-from dynsim.errors import InputError, suggest
 from dynsim.inputs import Weather
+from dynsim.model import services
 from dynsim.model.block import Block
 from dynsim.model.fields import Param
+from dynsim.support.errors import InputError, suggest
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -167,11 +168,7 @@ class Plant:
 
     def check(self) -> None:
         """Raise `InputError` with every mistake in the plant, without compiling or running anything."""
-        from dynsim.model.assembly import assemble
-        from dynsim.scenarios.checking import check
-
-        assemble(self, self.step)
-        check(self)
+        services.call("check", self)
 
     def copy(self) -> "Plant":
         twin = copy.copy(self)
@@ -214,9 +211,7 @@ class Plant:
         return f"<Plant {self.name}: {len(self._blocks)} blocks, {len(self._connections)} connections>"
 
     def _repr_svg_(self) -> str:
-        from dynsim.report.diagram import svg
-
-        return svg(self)
+        return services.call("picture", self)
 
     def _items(self) -> list[tuple[str, "Block | Plant"]]:
         return list(self._blocks.items())

@@ -1,9 +1,9 @@
 """The units of signals: checking them, and settling those that follow the wiring."""
 
-from dynsim.errors import InputError
 from dynsim.model.fields import Param, follows_wiring
 from dynsim.model.wiring import Wiring
-from dynsim.units import conversion
+from dynsim.support.errors import InputError
+from dynsim.support.units import conversion
 
 _DIFFERENCE = " difference"
 

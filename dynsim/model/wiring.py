@@ -2,11 +2,11 @@
 
 from typing import Any, NamedTuple
 
-from dynsim.errors import suggest
 from dynsim.model.block import Block, Member
 from dynsim.model.fields import REQUIRED, Input, Output, Param
 from dynsim.model.plant import Plant
 from dynsim.model.ports import CARRIED, FLUID, Port, PortField
+from dynsim.support.errors import suggest
 
 # name: unit, description
 WEATHER = {

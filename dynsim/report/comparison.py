@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from dynsim.report import curves, page
-from dynsim.report.bars import source_colours
+from dynsim.report import page
+from dynsim.report.figures import curves
+from dynsim.report.figures.bars import source_colours
+from dynsim.report.figures.style import axis_title, colour, new_figure, plain, shown_unit
 from dynsim.report.run import events_table, verdict_list
-from dynsim.report.style import axis_title, colour, new_figure, plain, shown_unit
 from dynsim.results.results import Results
 from dynsim.results.text import figure_text, period_text
 

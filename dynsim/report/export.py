@@ -12,14 +12,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from dynsim.errors import InputError
-from dynsim.inputs import clock
-from dynsim.report.diagram import xml_letters
-from dynsim.results import hdf5, resampling
+from dynsim.inputs.time import clock
+from dynsim.report.diagram.picture import xml_letters
+from dynsim.results import resampling
+from dynsim.results.accounts.summary import SUMMARY_KEYS
 from dynsim.results.results import Results
 from dynsim.results.series import spans
-from dynsim.results.summary import SUMMARY_KEYS
 from dynsim.results.text import label_of
+from dynsim.support import safe_writing
+from dynsim.support.errors import InputError
 
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_LETTERS = 1_048_576, 16_384, 32_767
 _VALUES_AT_ONCE = 100_000
@@ -109,7 +110,7 @@ def write_table(
         )
     if progress is not None:
         sheets[name] = main._replace(rows=progress(main.rows, main.length))
-    with hdf5.replacing(path) as draft:
+    with safe_writing.replacing(path) as draft:
         if kind == ".csv":
             _write_csv(sheets[name], draft)
         else:

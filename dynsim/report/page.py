@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from dynsim._version import __version__
-from dynsim.results import hdf5
+from dynsim.support import safe_writing
 
 MOST_ROWS, _ROWS_UNSCROLLED = 1000, 50
 # The browser itself sees to it that the page fetches nothing.
@@ -79,8 +79,7 @@ def figure(plot: go.Figure | None, linked: bool = False) -> str:
 
 
 def write(text: str, path: str | Path) -> Path:
-    with hdf5.replacing(path) as draft:
-        draft.write_text(text, "utf-8", "backslashreplace")
+    safe_writing.write_text(path, text)
     return Path(path)
 
 

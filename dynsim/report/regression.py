@@ -6,8 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from dynsim.report import page
-from dynsim.report.curves import largest, quantity
-from dynsim.report.style import INK, RED, axis_title, new_figure, shown_unit
+from dynsim.report.figures.curves import largest, quantity
+from dynsim.report.figures.style import INK, RED, axis_title, new_figure, shown_unit
 
 _MOST_CURVES, _VALUES = 24, 1_500_000
 _STEPS_BESIDE_THE_WORST = 150

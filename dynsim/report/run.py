@@ -8,15 +8,16 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dynsim.economics import appraise
-from dynsim.errors import InputError
-from dynsim.inputs import clock
-from dynsim.report import bars, curves, page
-from dynsim.report.diagram import outline_svg
-from dynsim.report.sankey import sankey
-from dynsim.report.style import shown_unit, unit_text
-from dynsim.results import audit, pricing
+from dynsim.inputs.time import clock
+from dynsim.report import page
+from dynsim.report.diagram.picture import outline_svg
+from dynsim.report.figures import bars, curves
+from dynsim.report.figures.sankey import sankey
+from dynsim.report.figures.style import shown_unit, unit_text
+from dynsim.results.accounts import audit, pricing
 from dynsim.results.results import Results
 from dynsim.results.text import figure_text, label_of, number_text, period_text, summary_rows
+from dynsim.support.errors import InputError
 
 _HEADLINES = (
     *("lcoh_EUR_per_MWh", "heat_delivered_MWh", "solar_fraction", "energy_efficiency"),

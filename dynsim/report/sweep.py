@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from dynsim.errors import InputError, suggest
 from dynsim.report import page
+from dynsim.report.figures.style import GREY, INK, RED, axis_title, colour, new_figure, plain, unit_text
 from dynsim.report.ranking import MORE_IS_BETTER
-from dynsim.report.style import GREY, INK, RED, axis_title, colour, new_figure, plain, unit_text
-from dynsim.results.summary import SUMMARY_KEYS
+from dynsim.results.accounts.summary import SUMMARY_KEYS
 from dynsim.results.text import figure_text, label_of
+from dynsim.support.errors import InputError, suggest
 
 _USUAL_METRICS = ("lcoh_EUR_per_MWh", "energy_cost_EUR", "solar_fraction", "energy_efficiency", "heat_delivered_MWh")
 _TABLE_KEYS = ("lcoh_EUR_per_MWh", "solar_fraction", "energy_efficiency", "unmet_MWh", "capex_EUR", "payback_years")

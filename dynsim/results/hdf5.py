@@ -3,7 +3,6 @@
 import contextlib
 import json
 import os
-import secrets
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dynsim._version import __version__
-from dynsim.errors import InputError
+from dynsim.support import safe_writing
+from dynsim.support.errors import InputError
 
 if TYPE_CHECKING:
     import h5py
@@ -20,53 +20,6 @@ FORMAT_VERSION = 1
 _LONGEST_JSON = 500_000_000
 # What h5py, json and the readers raise for contents that are not as they were written.
 _DAMAGE = (OSError, KeyError, ValueError, TypeError, IndexError, AttributeError, RuntimeError, OverflowError)
-
-
-def _reason(error: OSError) -> str:
-    return os.strerror(error.errno).lower() if error.errno else str(error)
-
-
-def cannot_write(path: Path, error: OSError) -> InputError:
-    return InputError(f"{path} cannot be written: {_reason(error)}")
-
-
-def draft_beside(path: Path) -> Path:
-    """A new, empty file that can later be renamed to `path`. Folders are made as needed."""
-    try:
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path} is {'a folder' if path.is_dir() else 'no ordinary file'}; give a file's name")
-        place = path.resolve()
-        place.parent.mkdir(parents=True, exist_ok=True)
-        draft = place.with_name(f".{place.name[:40]}.{secrets.token_hex(4)}.tmp")
-        draft.touch(exist_ok=False)
-    except OSError as error:
-        raise cannot_write(path, error) from None
-    return draft
-
-
-def check_suffix(path: str | Path, *allowed: str) -> None:
-    """This also keeps a slip of the hand from writing over the results or the plant."""
-    if Path(path).suffix.lower() not in allowed:
-        raise InputError(f"cannot write to {path}; the name must end in {' or '.join(allowed)}")
-
-
-def check_writable(path: str | Path) -> None:
-    """Refuse a place that cannot be written to before the work starts, rather than after it."""
-    draft_beside(Path(path)).unlink()
-
-
-@contextlib.contextmanager
-def replacing(path: str | Path) -> Iterator[Path]:
-    """A draft to write to, which takes the place of `path` only if the writing ends well."""
-    path = Path(path)
-    draft = draft_beside(path)
-    try:
-        yield draft
-        draft.replace(path.resolve())
-    except OSError as error:
-        raise cannot_write(path, error) from None
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def create(path: Path, kind: str) -> "h5py.File":
@@ -80,7 +33,7 @@ def create(path: Path, kind: str) -> "h5py.File":
 
 @contextlib.contextmanager
 def new_file(path: str | Path, kind: str) -> Iterator["h5py.File"]:
-    with replacing(path) as draft, create(draft, kind) as file:
+    with safe_writing.replacing(path) as draft, create(draft, kind) as file:
         yield file
 
 

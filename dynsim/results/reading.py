@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynsim.errors import InputError
-from dynsim.inputs import clock
+from dynsim.inputs.time import clock
 from dynsim.results import hdf5, series
-from dynsim.results.facts import Facts
 from dynsim.results.results import Results
+from dynsim.results.run_details import Facts
 from dynsim.results.series import Variable
+from dynsim.support.errors import InputError
 
 if TYPE_CHECKING:
     import h5py

@@ -8,12 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from dynsim.inputs import Timeline, clock
-from dynsim.results import hdf5, series
-from dynsim.results.facts import Facts
-from dynsim.results.record import RunSetup, Totals
+from dynsim.engine.handover import RunSetup, Totals
+from dynsim.inputs import Timeline
+from dynsim.inputs.time import clock
+from dynsim.results import series
 from dynsim.results.results import Results
+from dynsim.results.run_details import Facts
 from dynsim.results.writing import RunFile, partial_path
+from dynsim.support import safe_writing
 
 _MOST_DAYS_SHOWN_SINGLY = 62
 
@@ -39,7 +41,7 @@ class Recorder:
     def __init__(self, setup: RunSetup, out: Path | None, totals_now: Callable[[], Totals] | None = None) -> None:
         self._setup, self._out, self._totals_now = setup, None if out is None else Path(out), totals_now
         if self._out is not None:
-            hdf5.check_writable(self._out)
+            safe_writing.check_writable(self._out)
         steps = setup.timeline.steps
         self._streams = 8 * steps * setup.width > series.MOST_BYTES_IN_MEMORY
         self._chunk = series.chunk_rows(steps, setup.width) if self._streams or out else steps + 1

@@ -6,10 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dynsim.errors import InputError
-from dynsim.inputs import Timeline, clock
+from dynsim.inputs import Timeline
+from dynsim.inputs.time import clock
 from dynsim.results.series import spans
-from dynsim.units import parse_quantity
+from dynsim.support.errors import InputError
+from dynsim.support.units import parse_quantity
 
 _CALENDAR = {"day": "D", "d": "D", "week": "W-MON", "month": "MS", "year": "YS"}
 _ROWS_AT_ONCE = 262_144

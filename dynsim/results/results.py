@@ -9,14 +9,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dynsim.economics import Accounts, Appraisal
-from dynsim.errors import InputError, suggest
-from dynsim.inputs import Timeline, clock
+from dynsim.engine.handover import Event
+from dynsim.inputs import Timeline
+from dynsim.inputs.time import clock
 from dynsim.model.plant import Plant
-from dynsim.results import hdf5, resampling, steering
-from dynsim.results.facts import Facts
-from dynsim.results.record import Event
+from dynsim.results import resampling
+from dynsim.results.run_details import Facts
 from dynsim.results.series import Source, Variable
+from dynsim.results.simulation_key import simulation_key
+from dynsim.results.text import summary_html, summary_text
 from dynsim.results.writing import RunFile
+from dynsim.support import safe_writing
+from dynsim.support.errors import InputError, suggest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -165,7 +169,7 @@ class Results:
 
         Raises `InputError` if the plant differs in anything that could change the simulation.
         """
-        key = steering.simulation_key(plant)
+        key = simulation_key(plant)
         if key != self._facts.key and key != self._facts.unsized_key:
             raise InputError(
                 f"{plant.name} differs from the plant that was simulated in more than costs, economics and constant "
@@ -185,7 +189,7 @@ class Results:
     def save(self, path: str | Path) -> Path:
         """Write an HDF5 file. An older one of that name is replaced only once the new one is whole."""
         path = Path(path)
-        hdf5.check_writable(path)
+        safe_writing.check_writable(path)
         file = RunFile(path, self.timeline, self._variables)
         file.copy(self._source, self.timeline.steps)
         file.complete(self._facts, path)
@@ -196,13 +200,9 @@ class Results:
         return f"<Results of {self.name}: {self.timeline.steps:,} steps, {len(self._variables)} series{state}>"
 
     def __str__(self) -> str:
-        from dynsim.results.text import summary_text
-
         return summary_text(self)
 
     def _repr_html_(self) -> str:
-        from dynsim.results.text import summary_html
-
         return summary_html(self)
 
     def _variable(self, name: str) -> Variable:

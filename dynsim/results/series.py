@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
-from dynsim.errors import InputError
+from dynsim.engine.handover import RunSetup
 from dynsim.model.fields import Gain, Loss, Stored
 from dynsim.results import hdf5
-from dynsim.results.record import RunSetup
+from dynsim.support.errors import InputError
 
 if TYPE_CHECKING:
     import h5py

@@ -3,13 +3,11 @@
 import math
 from collections.abc import Mapping
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
-from dynsim.inputs import clock
-from dynsim.results.summary import SUMMARY_KEYS
-
-if TYPE_CHECKING:
-    from dynsim.results.results import Results
+from dynsim.inputs import Timeline
+from dynsim.inputs.time import clock
+from dynsim.results.accounts.summary import SUMMARY_KEYS
 
 PERCENTAGES = ("solar_fraction", "energy_efficiency", "exergy_efficiency", "co2_saved_fraction", "irr")
 _SECTIONS = {
@@ -28,6 +26,21 @@ _SECTIONS = {
 _HIDDEN_IF_ZERO = (*_SECTIONS["Energy"], "solar_heat_MWh", "solar_fraction")
 
 Row = tuple[str, str, str]  # label, number, unit
+
+
+class Summarised(Protocol):
+    """What is shown of a run's results."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def timeline(self) -> Timeline: ...
+    @property
+    def partial(self) -> bool: ...
+    @property
+    def summary(self) -> dict[str, Any]: ...
+    @property
+    def notes(self) -> list[str]: ...
 
 
 def number_text(value: float) -> str:
@@ -70,7 +83,7 @@ def summary_rows(summary: Mapping[str, Any]) -> dict[str, list[Row]]:
     return sections
 
 
-def period_text(results: "Results") -> str:
+def period_text(results: Summarised) -> str:
     timeline = results.timeline
     steps = f"{timeline.steps:,} step{'s' * (timeline.steps != 1)} of {clock.show_duration(timeline.step)}"
     if not timeline.nominal:
@@ -79,7 +92,7 @@ def period_text(results: "Results") -> str:
     return f"{steps}, {clock.show_duration(timeline.steps * timeline.step)} from {start} of a typical year"
 
 
-def summary_text(results: "Results") -> str:
+def summary_text(results: Summarised) -> str:
     """The summary as aligned lines. The notes are not among them."""
     sections = summary_rows(results.summary)
     rows = [row for section in sections.values() for row in section]
@@ -91,7 +104,7 @@ def summary_text(results: "Results") -> str:
     return "\n".join(lines)
 
 
-def summary_html(results: "Results") -> str:
+def summary_html(results: Summarised) -> str:
     left = 'style="text-align:left;white-space:pre"'
     parts = [f"<p><b>{escape(results.name)}</b>: {escape(period_text(results))}</p><table>"]
     for title, section in summary_rows(results.summary).items():

@@ -13,11 +13,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dynsim.inputs import Timeline, clock
+from dynsim.inputs import Timeline
+from dynsim.inputs.time import clock
 from dynsim.results import hdf5
-from dynsim.results.facts import Facts
+from dynsim.results.accounts.summary import SUMMARY_KEYS
+from dynsim.results.run_details import Facts
 from dynsim.results.series import OpenFile, Source, Variable, chunk_rows, dataset_path, spans
-from dynsim.results.summary import SUMMARY_KEYS
+from dynsim.support import safe_writing
 
 if TYPE_CHECKING:
     import h5py
@@ -66,7 +68,7 @@ class RunFile(OpenFile):
         try:
             yield
         except OSError as error:
-            raise hdf5.cannot_write(self._out, error) from None
+            raise safe_writing.cannot_write(self._out, error) from None
 
     def _growing(self, path: str, *shape: int) -> "h5py.Dataset":
         chunks = self.chunk, *(max(length, 1) for length in shape)
@@ -132,7 +134,7 @@ class RunFile(OpenFile):
             variables = {name: variable._asdict() for name, variable in self._variables.items()}
             hdf5.write_json(self.file.create_group("run"), "details", facts.to_data() | {"variables": variables})
             self.file.close()
-            self.path = self.path.replace(place.resolve())
+            self.path = safe_writing.put_in_place(self.path, place)
             self._remover.detach()
 
     def reopen(self) -> None:

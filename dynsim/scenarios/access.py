@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from dynsim.engine.memory import FACTOR, Memory
-from dynsim.engine.run import Run
-from dynsim.engine.variables import Variables
-from dynsim.errors import InputError, suggest
+from dynsim.engine.handover import Event
+from dynsim.engine.memory.allocation import FACTOR, Memory
+from dynsim.engine.memory.variables import Variables
 from dynsim.inputs import WEATHER_COLUMNS, Profile
 from dynsim.model.fields import Input
 from dynsim.model.plant import Plant
-from dynsim.results.record import Event
+from dynsim.run import Run
 from dynsim.scenarios.language import Condition
-from dynsim.units import conversion, readable_unit
+from dynsim.support.errors import InputError, suggest
+from dynsim.support.units import conversion, readable_unit
 
 
 def split_index(name: str) -> tuple[str, int | None]:
@@ -150,7 +150,7 @@ class Access(Names):
     def total(self, name: str) -> float:
         name = self.inner(name)
         if name in self._machine.charges:
-            return float(self._machine.sums("product_totals")[self._machine.charges.index(name)])
+            return float(self._machine.sums("charge_totals")[self._machine.charges.index(name)])
         self.read(name)
         cell = self._memory.names.get(name)
         if type(cell) is not int or cell >= self._memory.totalled or name in self._memory.own_cells:

@@ -5,17 +5,18 @@ import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from dynsim.engine.memory import Memory
-from dynsim.engine.variables import Variables, choose_recorded
-from dynsim.errors import DynsimWarning, InputError, suggest
-from dynsim.inputs import Timeline, clock
+from dynsim.engine.memory.allocation import Memory
+from dynsim.engine.memory.variables import Variables, choose_recorded
+from dynsim.inputs import Timeline
+from dynsim.inputs.time import clock
 from dynsim.model.assembly import Assembly, assemble
 from dynsim.model.plant import Plant
-from dynsim.results.summary import SUMMARY_KEYS
+from dynsim.results.accounts.summary import SUMMARY_KEYS
 from dynsim.scenarios import language
 from dynsim.scenarios.access import Names, split_index
 from dynsim.scenarios.events import MOST_EVENTS, read_event
 from dynsim.scenarios.requirements import parse_requirement
+from dynsim.support.errors import DynsimWarning, InputError, suggest
 
 
 def mistakes(plant: Plant, step: float | None = None) -> list[tuple[str, int, str]]:
@@ -43,6 +44,12 @@ def mistakes(plant: Plant, step: float | None = None) -> list[tuple[str, int, st
         except InputError as error:
             found.append(("requirements", index, str(error)))
     return found
+
+
+def check_plant(plant: Plant) -> None:
+    """The wiring, and then the scenario and the requirements."""
+    assemble(plant, plant.step)
+    check(plant)
 
 
 def check(plant: Plant, step: float | None = None) -> None:

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from dynsim import cache
 from dynsim._version import __version__
+from dynsim.engine.handover import Event, Totals
 from dynsim.engine.machine import MachineState
-from dynsim.engine.run import Run
-from dynsim.errors import InputError
 from dynsim.results import hdf5, series
-from dynsim.results.record import Event, Totals
-from dynsim.results.steering import simulation_key
+from dynsim.results.simulation_key import simulation_key
+from dynsim.run import Run
+from dynsim.support import cache
+from dynsim.support.errors import InputError
 
 _KIND = "checkpoint"
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from dynsim.errors import InputError, suggest
 from dynsim.inputs import Timeline
 from dynsim.model.fields import Flag, Param
 from dynsim.scenarios import language
 from dynsim.scenarios.access import Names
 from dynsim.scenarios.language import Condition
+from dynsim.support.errors import InputError, suggest
 
 BEAM_FACTOR = "weather.beam_factor"
 MOST_EVENTS = 10_000

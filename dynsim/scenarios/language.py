@@ -7,9 +7,10 @@ import operator
 import re
 from typing import Any, NamedTuple
 
-from dynsim.errors import InputError
-from dynsim.inputs import Timeline, clock
+from dynsim.inputs import Timeline
+from dynsim.inputs.time import clock
 from dynsim.model.fields import Param, Setting
+from dynsim.support.errors import InputError
 
 LONGEST_TEXT = 500
 

@@ -6,28 +6,44 @@ import datetime as dt
 import itertools
 import math
 import zlib
-from collections.abc import Generator, Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Generator, Iterator
+from typing import Any, Protocol
 
 import numpy as np
 import simpy
 
-from dynsim.errors import InputError
-from dynsim.inputs import clock
+from dynsim.inputs.time import clock
 from dynsim.scenarios import language
+from dynsim.scenarios.access import Access
 from dynsim.scenarios.events import BEAM_FACTOR, Event
-
-if TYPE_CHECKING:
-    from dynsim.scenarios.player import Player
+from dynsim.scenarios.language import Condition
+from dynsim.support.errors import InputError
 
 Process = Generator[simpy.Event, Any, None]
 _DURATION_SLACK = 0.05  # the share by which rounding to steps may change a duration without a note
 
 
+class _Stage(Protocol):
+    """What the processes need of whoever plays them."""
+
+    plant: Access
+    seed: int | None
+
+    @property
+    def env(self) -> simpy.Environment: ...
+
+    @property
+    def is_live(self) -> bool: ...
+
+    def ask(self, question: Callable[[str], Any], name: str) -> Any: ...
+
+    def until(self, condition: Condition, *, opposite: bool = False, ready_made: bool = False) -> simpy.Event: ...
+
+
 class Actions:
     """Starts the processes, and keeps what they share: crews, and who holds which block or setting."""
 
-    def __init__(self, player: "Player") -> None:
+    def __init__(self, player: _Stage) -> None:
         self.player, self.plant = player, player.plant
         self.env, self.timeline = player.env, player.plant.timeline
         self.crew_sizes: dict[str, int] = {}

@@ -3,8 +3,8 @@
 import re
 from typing import Any, NamedTuple
 
-from dynsim.errors import InputError
 from dynsim.scenarios.language import Condition, parse_condition, tidy
+from dynsim.support.errors import InputError
 
 _CLAUSES = re.compile(r" (per|in total|while|after)\b ?")
 _PERIODS = ("hour", "day", "week")

@@ -9,12 +9,12 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from dynsim.errors import InputError, SimulationError
 from dynsim.inputs import Weather
 from dynsim.model.plant import Plant
-from dynsim.results.steering import simulation_key
+from dynsim.results.simulation_key import simulation_key
 from dynsim.simulation import Simulation, simulate
 from dynsim.studies.table import Outcome
+from dynsim.support.errors import SimulationError, error_text
 
 if TYPE_CHECKING:
     from dynsim.results.results import Results
@@ -49,10 +49,6 @@ class _Shared:
     lock: threading.Lock = dataclasses.field(default_factory=threading.Lock)
     results: "Results | None" = None
     error: str = ""
-
-
-def error_text(error: BaseException) -> str:
-    return str(error) if isinstance(error, InputError | SimulationError) else f"{type(error).__name__}: {error}"
 
 
 class Runner:
@@ -106,7 +102,7 @@ class Runner:
 
     def _judged(self, outcome: Outcome, results: "Results") -> Outcome:
         """Each case is judged at its own prices, so a shared simulation keeps the series that requirements need."""
-        from dynsim.studies.judging import check_requirements, miss_of
+        from dynsim.checking.judging import check_requirements, miss_of
 
         values = max(results.timeline.steps * len(results.names), 1)
         self._most_kept = min(self._most_kept, max(_VALUES_KEPT // values, _SERIES_KEPT))

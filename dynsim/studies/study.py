@@ -6,20 +6,20 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dynsim.engine.variables import choose_recorded
-from dynsim.errors import InputError
-from dynsim.files.loading import builder
-from dynsim.files.user_code import run_file
+from dynsim.engine.memory.variables import choose_recorded
 from dynsim.inputs import Weather, read_weather
-from dynsim.inputs.series import Series
+from dynsim.inputs.profiles.series import Series
 from dynsim.inputs.source import locate
 from dynsim.model.assembly import assemble
 from dynsim.model.plant import Plant, parse_step
-from dynsim.results import identity
-from dynsim.results.steering import simulation_key
-from dynsim.studies.cases import Case, Runner, error_text
+from dynsim.plant_files.loading import builder
+from dynsim.plant_files.user_code import run_file
+from dynsim.results.simulation_key import simulation_key
+from dynsim.studies.cases import Case, Runner
 from dynsim.studies.table import WEATHER, Outcome, value_text, without_numbers
 from dynsim.studies.variation import Distribution
+from dynsim.support import fingerprints
+from dynsim.support.errors import InputError, error_text
 
 _MOST_FURTHER_PROBLEMS = 3
 
@@ -132,12 +132,12 @@ class Study:
             # A plant file holds no logic, so its examples say all; Python may treat any one case differently.
             file = run_file(path) if (path := locate(str(source))).suffix.lower() == ".py" else None
             source = file and (file.module, file._modules)
-        plants = [identity.fingerprint(self.try_build(inputs)) for inputs in examples]
+        plants = [fingerprints.fingerprint(self.try_build(inputs)) for inputs in examples]
         return {
-            "the plant": identity.fingerprint(source, self.settings, plants),
-            "the weather": identity.fingerprint([site.digest for site in self.sites.values()]),
-            "the run's options": identity.fingerprint(sorted(self.options.items())),
-            "the version of dynsim": identity.our_code(),
+            "the plant": fingerprints.fingerprint(source, self.settings, plants),
+            "the weather": fingerprints.fingerprint([site.digest for site in self.sites.values()]),
+            "the run's options": fingerprints.fingerprint(sorted(self.options.items())),
+            "the version of dynsim": fingerprints.our_code(),
         }
 
     def facts(self, plant: Plant) -> dict[str, Any]:

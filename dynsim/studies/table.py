@@ -4,7 +4,6 @@ import array
 import dataclasses
 import json
 import math
-import numbers
 import re
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -12,8 +11,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from dynsim import cache
-from dynsim.studies.variation import as_text, number_and_unit
+from dynsim.results.accounts.summary import flattened
+from dynsim.studies.variation import as_text
+from dynsim.support import cache
+from dynsim.support.units import number_and_unit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -137,18 +138,6 @@ def _shown(value: Any, unit: str) -> Any:
 def without_numbers(text: str) -> str:
     """What messages of one kind have in common."""
     return _NUMBER.sub("", text)
-
-
-def flattened(summary: Mapping[str, Any]) -> dict[str, float]:
-    flat = {}
-    for key, value in summary.items():
-        if type(value) is float:
-            flat[key] = value
-        elif isinstance(value, Mapping):
-            flat.update({f"{key}.{entry}": float(each) for entry, each in value.items()})
-        elif value is None or isinstance(value, numbers.Real):
-            flat[key] = math.nan if value is None else float(value)
-    return flat
 
 
 class Ledger:

@@ -7,7 +7,6 @@ import contextlib
 import dataclasses
 import itertools
 import math
-import numbers
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -15,14 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from dynsim.errors import InputError, suggest
-from dynsim.units import conversion
+from dynsim.support.errors import InputError, suggest
+from dynsim.support.units import conversion, number_and_unit
 
 MOST_CASES = 10_000_000
 
-_QUANTITY = re.compile(
-    r"\s*([-+]?(?:\d+(?:\.(?![^\W\d])\d*)?|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*((?:[^\W\d]|[%°º€℃])[^.:#\\]*)?"
-)
 _CALL = re.compile(r"([A-Za-z-]+)\s*\((.*)\)\s*([^,()]*)")
 _DECLARED_UNITS = "W J degC Pa s m m^2 m^3 kg kg/s W/K EUR EUR/J EUR/W EUR/kg kg/J".split()  # noqa: SIM905
 _ARGUMENTS = {
@@ -31,14 +27,6 @@ _ARGUMENTS = {
     "lognormal": "MEAN, DEVIATION",
     "triangular": "LOW, LIKELIEST, HIGH",
 }
-
-
-def number_and_unit(value: Any) -> tuple[float, str] | None:
-    """A value's number and its unit as written; None for a word, a file or anything else."""
-    if isinstance(value, str):
-        match = _QUANTITY.fullmatch(value.rstrip())
-        return (float(match[1]), match[2] or "") if match else None
-    return (float(value), "") if isinstance(value, numbers.Real) and not isinstance(value, bool) else None
 
 
 def as_text(number: float, unit: str) -> str:
@@ -174,7 +162,7 @@ def _split_outside_brackets(text: str) -> list[str]:
 
 
 def _structured(text: str) -> Any:
-    from dynsim.files.yaml_document import parse_document
+    from dynsim.plant_files.yaml_document import parse_document
 
     document = parse_document(text, text[:40])
     if document.problems:

@@ -6,8 +6,8 @@ from blocks.boundaries.building import BuildingLoad
 from blocks.boundaries.demands import HeatDemand, ProcessDemand
 from blocks.boundaries.supplies import FuelSupply, Grid
 from blocks.control.dispatcher import Dispatcher
-from blocks.conversion.boiler import FuelBoiler
-from blocks.conversion.heat_pump import CarnotHeatPump
+from blocks.heat_pumps.heat_pump import CarnotHeatPump
+from blocks.heat_sources.boiler import FuelBoiler
 from blocks.hydraulics.couplers import FluidHeater
 from blocks.hydraulics.junctions import MixingValve, Tee
 from blocks.hydraulics.pump import Pump

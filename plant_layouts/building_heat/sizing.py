@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from blocks.conversion.heat_pump import SOURCE_APPROACHES, carnot_cop
+from blocks.heat_pumps.heat_pump import SOURCE_APPROACHES, carnot_cop
 from dynsim import InputError, Plant, Weather
-from dynsim.inputs import WEATHER_COLUMNS
 from plant_layouts.building_heat.catalogue import Technology
 
 YEAR = 365 * 86400.0
@@ -74,7 +73,7 @@ class FitToWeather:
         except InputError:
             plant.notes.append("The weather is shorter than a year, so the building is sized for a mild climate.")
             return plant
-        air = weather.sample(year, 0, 8760)[:, WEATHER_COLUMNS.index("ambient_temperature")]
+        air = weather.sample(year, 0, 8760)[:, weather.columns.index("ambient_temperature")]
         _fit(plant, self.design, air)
         if plant.reference is not None and self.reference is not None:
             _fit(plant.reference, self.reference, air)

@@ -5,8 +5,8 @@ import dataclasses
 import numpy as np
 
 from blocks.boundaries.steam import steam_raising
-from blocks.conversion.kettle import kettle_area
-from blocks.conversion.stirling import StirlingHeatPump, stirling_cop
+from blocks.heat_pumps.stirling import StirlingHeatPump, stirling_cop
+from blocks.steam.kettle import kettle_area
 from blocks.storage.pressurised import storage_volume
 from dynsim import Fluid, InputError, enthalpy, water_saturation
 

@@ -6,15 +6,15 @@ import math
 from blocks.boundaries.steam import SteamDemand
 from blocks.boundaries.supplies import FuelSupply, Grid, HeatSource
 from blocks.control.dispatcher import Dispatcher
-from blocks.conversion.boiler import FuelBoiler
-from blocks.conversion.kettle import Kettle
-from blocks.conversion.stirling import StirlingHeatPump
 from blocks.electric.bus import ElectricBus
+from blocks.heat_pumps.stirling import StirlingHeatPump
+from blocks.heat_sources.boiler import FuelBoiler
 from blocks.hydraulics.junctions import Mixer, Tee
 from blocks.hydraulics.pipe import Pipe
 from blocks.hydraulics.pump import Pump
 from blocks.solar.fresnel import FresnelField
 from blocks.solar.pv import PVField
+from blocks.steam.kettle import Kettle
 from blocks.storage.pressurised import PressurisedTank
 from dynsim import Economics, Flag, Input, InputError, Layout, Param, Plant, Profile, density, enthalpy
 from plant_layouts.flow_control import add_flow_control, control_choice

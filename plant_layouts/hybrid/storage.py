@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from blocks.control.arithmetic import Difference, Linear, Maximum, Minimum
-from blocks.conversion.kettle import FLOW_MARGIN
+from blocks.steam.kettle import FLOW_MARGIN
 from dynsim import Plant, Weather
 from plant_layouts.hybrid.design import HOUR, Loop
 

@@ -5,9 +5,9 @@ import functools
 from blocks.boundaries.demands import HeatDemand
 from blocks.boundaries.supplies import FuelSupply, Grid, HeatSource
 from blocks.control.dispatcher import Dispatcher
-from blocks.conversion.absorption import AbsorptionHeatTransformer, check_lift
-from blocks.conversion.boiler import ElectricBoiler, FuelBoiler
-from blocks.conversion.heat_pump import HighTemperatureHeatPump
+from blocks.heat_pumps.absorption import AbsorptionHeatTransformer, check_lift
+from blocks.heat_pumps.heat_pump import HighTemperatureHeatPump
+from blocks.heat_sources.boiler import ElectricBoiler, FuelBoiler
 from blocks.hydraulics.couplers import FluidCooler
 from blocks.hydraulics.pump import Pump
 from blocks.solar.fresnel import FresnelField

@@ -3,8 +3,8 @@
 from blocks.boundaries.demands import HeatDemand
 from blocks.boundaries.supplies import FuelSupply, Grid, HeatSource
 from blocks.control.dispatcher import Dispatcher
-from blocks.conversion.boiler import FuelBoiler
-from blocks.conversion.heat_pump import CarnotHeatPump, carnot_cop
+from blocks.heat_pumps.heat_pump import CarnotHeatPump, carnot_cop
+from blocks.heat_sources.boiler import FuelBoiler
 from dynsim import Choice, Cost, Economics, Flag, Input, InputError, Layout, Param, Plant, Profile
 from plant_layouts.paper_mill import sources
 from plant_layouts.paper_mill.sources import MOTOR_LOSS, STEAM_TEMPERATURE

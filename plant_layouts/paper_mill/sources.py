@@ -2,11 +2,11 @@
 
 from blocks.boundaries.supplies import HeatSource
 from blocks.control.dispatcher import Dispatcher
-from blocks.conversion.gas_turbine import ISO_TEMPERATURE, GasTurbine
-from blocks.conversion.heat_recovery import HeatRecoverySteamGenerator
-from blocks.conversion.steam_header import SteamHeader
-from blocks.conversion.steam_turbine import FeedPump, SteamTurbine
-from blocks.conversion.vapour_compression import VapourCompressionHeatPump
+from blocks.heat_pumps.vapour_compression import VapourCompressionHeatPump
+from blocks.heat_sources.gas_turbine import ISO_TEMPERATURE, GasTurbine
+from blocks.steam.header import SteamHeader
+from blocks.steam.heat_recovery import HeatRecoverySteamGenerator
+from blocks.steam.turbine import FeedPump, SteamTurbine
 from dynsim import Plant
 
 # The paper's Tables 1 and 2.

@@ -6,7 +6,7 @@ from typing import Any
 
 from blocks.boundaries.demands import HeatDemand
 from blocks.boundaries.supplies import Grid, HeatSource
-from blocks.conversion.vapour_compression import VapourCompressionHeatPump
+from blocks.heat_pumps.vapour_compression import VapourCompressionHeatPump
 from dynsim import Check, DataFile, Figure, Plant, Schedule, Weather, simulate
 from plant_layouts.paper_mill.layout import PaperMill
 from plant_layouts.paper_mill.sources import STEAM_TEMPERATURE, water_machine

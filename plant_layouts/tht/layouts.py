@@ -3,8 +3,8 @@
 from blocks.boundaries.demands import ProcessDemand
 from blocks.boundaries.streams import CoolingWater, WasteHeatSource
 from blocks.boundaries.supplies import Grid
-from blocks.conversion.electric_heater import ElectricHeater
-from blocks.conversion.heat_transformer import ThermochemicalHeatTransformer
+from blocks.heat_pumps.heat_transformer import ThermochemicalHeatTransformer
+from blocks.heat_sources.electric_heater import ElectricHeater
 from blocks.hydraulics.junctions import Mixer, MixingValve, Tee
 from blocks.hydraulics.pump import Pump
 from blocks.solar.geometry import AXES

@@ -24,10 +24,10 @@ from dynsim import (
     State,
     Stored,
 )
-from dynsim.files.registry import block_types
 from dynsim.model.block import Parts
 from dynsim.model.fields import Field, FluidParam, Internal, Setting
 from dynsim.model.ports import PortField
+from dynsim.plant_files.registry import block_types
 
 TINY_FLOW = 1e-12
 CASES, BROKEN_FILES = defaultdict(list), {}

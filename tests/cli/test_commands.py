@@ -5,11 +5,11 @@ from pathlib import Path
 
 import h5py
 import pytest
-from files.plants import HEATER
+from plant_files.plants import HEATER
 
 import dynsim
 from dynsim.cli import main
-from dynsim.files.registry import block_types, layouts
+from dynsim.plant_files.registry import block_types, layouts
 
 WEEK = ("--start", "07-01", "--days", "7")
 
@@ -150,11 +150,11 @@ def test_a_failed_simulation_ends_with_1(command):
         ("sweep trough-only --vary modules=1,2 --out cases.xlsx", "dynsim export"),
         ("new run.h5 --set modules=1", "as it was run"),
         ("run trough-only --record tnak.*", "tnak"),
-        ("new trough-only --out . --force", "cannot be written"),
+        ("new trough-only --out . --force", "is a folder"),
         ("check run.h5", "this is a results file"),
         ("blocks Tnak", 'did you mean "Tank"'),
         ("series missing.csv", "no such file"),
-        ("schema --out missing/schema.json", "missing/schema.json"),
+        ("schema --out /dev/null/schema.json", "schema.json cannot be written"),
         ("rum", "rum"),
     ],
 )

@@ -7,7 +7,7 @@ from hypothesis import given, strategies as st
 from pytest import approx
 
 from dynsim.economics import Accounts, Economics, appraise, solar_against_fuel
-from dynsim.errors import InputError
+from dynsim.support.errors import InputError
 
 MWH = 3.6e9
 PLAIN = Economics(maintenance_fraction=0)

@@ -4,7 +4,7 @@ from dataclasses import fields
 import pytest
 
 from dynsim.economics import Accounts, Economics
-from dynsim.errors import InputError
+from dynsim.support.errors import InputError
 
 
 def test_quantities_may_be_written_with_their_units():

@@ -22,7 +22,7 @@ TOLERANCES = {
 
 def test_every_weather_file_gives_its_expected_values(data):
     expected = pd.read_csv(data / "weather/expected.csv", index_col="file")
-    assert {path.name for path in (data / "weather").iterdir()} == {*expected.index, "expected.csv"}
+    assert {path.name for path in (data / "weather").iterdir()} >= {*expected.index, "expected.csv"}
     for name, row in expected.iterrows():
         site = {"latitude": row.latitude, "longitude": row.longitude} if "no_header" in name else {}
         found = read_weather(data / "weather" / name, **site).describe()

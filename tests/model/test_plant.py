@@ -4,7 +4,7 @@ import pytest
 from blocks.boundaries.demands import HeatDemand
 from blocks.boundaries.streams import FluidSink, FluidSource
 from blocks.boundaries.supplies import Grid
-from blocks.conversion.electric_heater import ElectricHeater
+from blocks.heat_sources.electric_heater import ElectricHeater
 from blocks.hydraulics.junctions import Diverter, Mixer, Tee
 from blocks.hydraulics.pump import Pump
 from blocks.storage.tank import Tank

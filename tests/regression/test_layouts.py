@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from dynsim.files.registry import layouts
-from dynsim.studies.suite import read_suite
+from dynsim.checking.regression.suite import read_suite
+from dynsim.plant_files.registry import layouts
 
 CASES = read_suite(Path(__file__).with_name("layouts.yaml"))
 

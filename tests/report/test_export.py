@@ -8,7 +8,7 @@ from results.plants import STILL, boiler_plant
 from dynsim import InputError, read_series, simulate, sweep
 from dynsim.cli import main
 from dynsim.report import export as tables
-from dynsim.studies.reporting import export
+from dynsim.reporting import export
 
 
 @pytest.fixture(scope="module")

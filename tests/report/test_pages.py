@@ -9,8 +9,8 @@ from results.plants import MWH, STILL, boiler_plant
 
 from dynsim import InputError, Simulation, Weather, load, optimize, read_results, regress, simulate, sweep
 from dynsim.cli import main
-from dynsim.results.audit import Flow
-from dynsim.studies.reporting import report_figures, write_report
+from dynsim.reporting import report_figures, write_report
+from dynsim.results.accounts.audit import Flow
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "format-1.h5"
 MARKUP = "</script><a href='#x'>x</a><img src=x onerror=alert(1)>"

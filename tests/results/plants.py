@@ -2,8 +2,8 @@
 
 from blocks.boundaries.demands import HeatDemand
 from blocks.boundaries.supplies import FuelSupply, Grid
-from blocks.conversion.boiler import FuelBoiler
-from blocks.conversion.heat_pump import CarnotHeatPump
+from blocks.heat_pumps.heat_pump import CarnotHeatPump
+from blocks.heat_sources.boiler import FuelBoiler
 from dynsim import Plant, Weather
 
 MWH = 3.6e9

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from dynsim import InputError
-from dynsim.studies.design import Design, grid_axis
+from dynsim.studies.sweep.combinations import Design, grid_axis
 from dynsim.studies.variation import Listed, read_variations
 
 

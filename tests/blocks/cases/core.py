@@ -5,8 +5,8 @@ from rig import Case, Drain, Offer, Stream, Take
 from blocks.boundaries.demands import HeatDemand, ProcessDemand
 from blocks.boundaries.streams import CoolingWater, FluidSink, FluidSource, WasteHeatSource
 from blocks.boundaries.supplies import FuelSupply, Grid, HeatSource
-from blocks.conversion.electric_heater import ElectricHeater
-from blocks.conversion.heat_transformer import ThermochemicalHeatTransformer
+from blocks.heat_pumps.heat_transformer import ThermochemicalHeatTransformer
+from blocks.heat_sources.electric_heater import ElectricHeater
 from blocks.hydraulics.couplers import FluidCooler, FluidHeater
 from blocks.hydraulics.exchanger import HeatExchanger
 from blocks.hydraulics.junctions import Diverter, Mixer, MixingValve, Tee

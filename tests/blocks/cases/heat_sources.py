@@ -4,9 +4,9 @@ from rig import Case, Offer, Stream, Take
 
 from blocks.boundaries.building import BuildingLoad
 from blocks.control.dispatcher import Dispatcher
-from blocks.conversion.absorption import AbsorptionHeatTransformer
-from blocks.conversion.boiler import ElectricBoiler, FuelBoiler
-from blocks.conversion.heat_pump import CarnotHeatPump, HighTemperatureHeatPump
+from blocks.heat_pumps.absorption import AbsorptionHeatTransformer
+from blocks.heat_pumps.heat_pump import CarnotHeatPump, HighTemperatureHeatPump
+from blocks.heat_sources.boiler import ElectricBoiler, FuelBoiler
 from blocks.solar.flat_plate import FlatPlateField
 
 LIMITED = {

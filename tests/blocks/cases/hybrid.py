@@ -3,13 +3,13 @@
 from rig import Case, Offer, Stream, Take
 
 from blocks.boundaries.steam import SteamDemand
-from blocks.conversion.kettle import Kettle
-from blocks.conversion.stirling import StirlingHeatPump
 from blocks.electric.bus import ElectricBus
+from blocks.heat_pumps.stirling import StirlingHeatPump
 from blocks.solar.fresnel import FresnelField
 from blocks.solar.physical_trough import PhysicalTroughField
 from blocks.solar.pv import PVField
 from blocks.solar.receiver import Receiver
+from blocks.steam.kettle import Kettle
 from blocks.storage.pressurised import PressurisedTank
 
 WATER = "water at 23.4 bar"

@@ -2,12 +2,12 @@
 
 from rig import Case, Drain, Offer, Stream, Take
 
-from blocks.conversion.chp import ChpUnit
-from blocks.conversion.gas_turbine import GasTurbine
-from blocks.conversion.heat_recovery import HeatRecoverySteamGenerator
-from blocks.conversion.steam_header import SteamHeader
-from blocks.conversion.steam_turbine import FeedPump, SteamTurbine
-from blocks.conversion.vapour_compression import VapourCompressionHeatPump
+from blocks.heat_pumps.vapour_compression import VapourCompressionHeatPump
+from blocks.heat_sources.chp import ChpUnit
+from blocks.heat_sources.gas_turbine import GasTurbine
+from blocks.steam.header import SteamHeader
+from blocks.steam.heat_recovery import HeatRecoverySteamGenerator
+from blocks.steam.turbine import FeedPump, SteamTurbine
 
 LIMITS = {
     "min_load": 0.4,

@@ -6,7 +6,7 @@ from scipy.optimize import linprog
 from blocks.boundaries.demands import HeatDemand
 from blocks.boundaries.supplies import FuelSupply, Grid
 from blocks.control.dispatcher import Dispatcher
-from blocks.conversion.boiler import ElectricBoiler, FuelBoiler
+from blocks.heat_sources.boiler import ElectricBoiler, FuelBoiler
 from dynsim import Plant, Schedule, Simulation, Weather, simulate
 
 

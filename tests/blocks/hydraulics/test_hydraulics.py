@@ -3,7 +3,7 @@ import math
 import pytest
 from rig import Drain, Offer, Stream, Take, last, run
 
-from blocks.conversion.electric_heater import ElectricHeater
+from blocks.heat_sources.electric_heater import ElectricHeater
 from blocks.hydraulics.couplers import FluidCooler, FluidHeater
 from blocks.hydraulics.exchanger import HeatExchanger
 from blocks.hydraulics.junctions import Diverter, Mixer, MixingValve

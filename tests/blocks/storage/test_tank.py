@@ -8,7 +8,7 @@ from scipy.integrate import quad
 from scipy.special import gammainc
 
 from blocks.boundaries.supplies import Grid
-from blocks.conversion.electric_heater import ElectricHeater
+from blocks.heat_sources.electric_heater import ElectricHeater
 from blocks.hydraulics.pump import Pump
 from blocks.storage.tank import Tank
 from dynsim import Fluid, InputError, Plant, Weather, density, enthalpy, simulate

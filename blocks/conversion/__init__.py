@@ -1,1 +1,0 @@
-"""Machines that turn fuel, power or cooler heat into useful heat."""

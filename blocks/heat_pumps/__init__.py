@@ -1,0 +1,1 @@
+"""Machines that lift heat to a higher temperature."""

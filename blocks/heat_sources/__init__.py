@@ -1,0 +1,1 @@
+"""Machines that make heat from fuel or electricity."""

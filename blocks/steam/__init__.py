@@ -1,0 +1,1 @@
+"""Raising, expanding and delivering steam."""

@@ -1,0 +1,1 @@
+"""Suites of runs that are compared with stored references."""

@@ -1,0 +1,152 @@
+"""The order in which blocks are evaluated, and who must hear when a value changes."""
+
+import collections
+import dataclasses
+import functools
+import heapq
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from dynsim.engine.memory.allocation import Node, Use
+from dynsim.engine.memory.block_equations import Equations
+from dynsim.engine.solver.tables import WORD_BITS
+
+TOLERANCE = 1e-9
+# Changes below these are rounding, however small the value.
+_FLOORS = {"W": 1e-6, "J/kg": 1e-5, "degC": 1e-8, "K": 1e-8, "kg/s": 1e-14, "EUR/J": 1e-20, "kg/J": 1e-20}
+_USUAL_FLOOR = 1e-12
+# What it costs to evaluate a block before one that it depends on. A store's outlet hardly changes within a step.
+_FROM_STORE, _SIGNAL, _STORE_FIRST = 1, 10**4, 10**12
+_TEAR_COSTS = {"power": 10**2, "bid": 10**2, "needed_temperature": 10**2, "mass_flow": 10**5, "enthalpy": 10**6}
+_TEAR_COSTS |= dict.fromkeys(("available", "price", "flow"), 10**5)
+
+Edge = tuple[int, int, int]  # from, to, the cost of going against it
+
+
+class Watch(NamedTuple):
+    """When the cell has moved by more than `tolerance` of itself plus `floor`, these blocks are due again."""
+
+    cell: int
+    word: int
+    bits: int
+    tolerance: float
+    floor: float
+
+
+@dataclasses.dataclass(frozen=True)
+class Schedule:
+    order: dict[str, list[Node]]  # by phase
+    watches: dict[tuple[Node | None, str], list[Watch]]  # after each node's phase; None for weather and profiles
+    tears: dict[int, Node]  # cells that are read before they are written, with their writers
+    loops: list[list[Node]]
+
+
+def floor_of(unit: str | None) -> float:
+    return _FLOORS.get(unit or "", _USUAL_FLOOR)
+
+
+def make_schedule(nodes: list[Node], units: dict[int, str], boundary: Iterable[int]) -> Schedule:
+    """The cases of a sweep are mostly wired alike, so a schedule is made for stand-ins, and kept."""
+    nodes = sorted(nodes, key=lambda node: node.name)
+    wiring = tuple((node.equations, tuple(node.uses)) for node in nodes)
+    stand_ins, kept = _kept_schedule(wiring, tuple(units.items()), tuple(boundary))
+    real = dict(zip(stand_ins, nodes, strict=True))
+    return Schedule(
+        {phase: [real[node] for node in each] for phase, each in kept.order.items()},
+        {(node and real[node], phase): each for (node, phase), each in kept.watches.items()},
+        {cell: real[node] for cell, node in kept.tears.items()},
+        [[real[node] for node in each] for each in kept.loops],
+    )
+
+
+@functools.lru_cache(maxsize=16)
+def _kept_schedule(
+    wiring: tuple[tuple[Equations, tuple[Use, ...]], ...], units: tuple[tuple[int, str], ...], boundary: tuple[int, ...]
+) -> tuple[list[Node], Schedule]:
+    stand_ins = [Node("", "", equations, {}, list(uses)) for equations, uses in wiring]
+    return stand_ins, _schedule(stand_ins, dict(units), boundary)
+
+
+def _schedule(nodes: list[Node], units: dict[int, str], boundary: Iterable[int]) -> Schedule:
+    writers = {use.cell: (index, use) for index, node in enumerate(nodes) for use in node.uses if use.writes}
+    is_store = [getattr(node.equations.owner, "inlet_tolerance", None) is not None for node in nodes]
+    edges: dict[str, list[Edge]] = {"begin": [], "step": [], "commit": []}
+    readers = collections.defaultdict(list)
+    for index, node in enumerate(nodes):
+        for cell, path, writes in node.uses:
+            reading = () if writes else node.equations.phases_using(path, False)
+            if "step" in reading:
+                readers[cell].append(node)
+            if reading and cell in writers:
+                writer, use = writers[cell]
+                cost = _FROM_STORE if is_store[writer] else _TEAR_COSTS.get(path[-1], _SIGNAL) if path[1:] else _SIGNAL
+                for phase in nodes[writer].equations.phases_using(use.path, True):
+                    if phase in reading:
+                        # In commit a reader goes first, so that it sees the value that held during the step.
+                        edges[phase].append((index, writer, cost) if phase == "commit" else (writer, index, cost))
+    groups = {}
+    for phase, each in edges.items():
+        members = tuple(index for index, node in enumerate(nodes) if phase in node.equations.methods)
+        groups[phase] = [[nodes[index] for index in group] for group in _ordered(members, tuple(each), tuple(is_store))]
+    order = {phase: [node for group in each for node in group] for phase, each in groups.items()}
+    rank = {node: index for index, node in enumerate(order["step"])}
+    watches: dict[tuple[Node | None, str], list[Watch]] = collections.defaultdict(list)
+    for cell in boundary:
+        watches[None, ""] += _watches(cell, readers.get(cell, ()), rank, units)
+    tears = {}
+    for cell, (writer, use) in writers.items():
+        if cell in readers:
+            node, cell_watches = nodes[writer], _watches(cell, readers[cell], rank, units)
+            for phase in node.equations.phases_using(use.path, True):
+                watches[node, phase] += cell_watches
+                if phase == "step" and any(rank[reader] <= rank[node] for reader in readers[cell]):
+                    tears[cell] = node
+    return Schedule(order, dict(watches), tears, groups["step"])
+
+
+def _watches(cell: int, readers: Iterable[Node], rank: dict[Node, int], units: dict[int, str]) -> list[Watch]:
+    bits: dict[tuple[int, float], int] = collections.defaultdict(int)
+    unit = units.get(cell)
+    for node in readers:
+        word, bit = divmod(rank[node], WORD_BITS)
+        loose = node.equations.owner.inlet_tolerance if unit in ("kg/s", "J/kg") else None
+        bits[word, loose or TOLERANCE] |= 1 << bit
+    return [Watch(cell, word, each, tolerance, floor_of(unit)) for (word, tolerance), each in sorted(bits.items())]
+
+
+@functools.lru_cache(maxsize=64)
+def _ordered(members: tuple[int, ...], edges: tuple[Edge, ...], is_store: tuple[bool, ...]) -> list[list[int]]:
+    """The strongly connected components in order, each in the order that goes least against its edges."""
+    if not edges:
+        return [[member] for member in members]
+    import networkx as nx
+
+    graph = nx.DiGraph()
+    graph.add_nodes_from(members)
+    for source, target, cost in edges:
+        graph.add_edge(source, target, cost=cost + graph.get_edge_data(source, target, {"cost": 0})["cost"])
+    condensed = nx.condensation(graph)
+    components = nx.get_node_attributes(condensed, "members")
+    in_order = nx.lexicographical_topological_sort(condensed, key=lambda component: min(components[component]))
+    return [_within_loop(components[each], dict(graph.subgraph(components[each]).adj), is_store) for each in in_order]
+
+
+def _within_loop(
+    members: set[int], successors: dict[int, dict[int, dict[str, int]]], is_store: tuple[bool, ...]
+) -> list[int]:
+    against = {member: _STORE_FIRST * is_store[member] for member in members}
+    for source, targets in successors.items():
+        for target, edge in targets.items():
+            against[target] += edge["cost"] * (source != target)
+    heap = sorted((cost, member) for member, cost in against.items())
+    order = []
+    while heap:
+        cost, member = heapq.heappop(heap)
+        if against.get(member) == cost:
+            del against[member]
+            order.append(member)
+            for target, edge in successors[member].items():
+                if target in against:
+                    against[target] -= edge["cost"]
+                    heapq.heappush(heap, (against[target], target))
+    return order

@@ -1,0 +1,262 @@
+"""Finds a table's time columns and reads them, as they are written."""
+
+import datetime as dt
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from dynsim.inputs.source import choice
+from dynsim.inputs.tables import cells
+from dynsim.inputs.tables.table import Table
+from dynsim.inputs.time import clock
+from dynsim.inputs.time.clock import DAY, HOUR
+from dynsim.support.errors import InputError
+
+STAMP_OPTIONS = ("timezone", "time_column", "dates", "stamp")
+
+_TIME = re.compile(
+    r"[T_:, -]*(\d\d?)(?:[:.h]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)?(?: ?([ap])\.?m\.?)?(?: ?(?:uhr|h)\b)?"
+    r" ?\(?(z|utc|gmt|ces?t|mes?z|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?)?\)?",
+    re.IGNORECASE,
+)
+_RANGE = re.compile(r" (?:-|–|to|bis) |/(?=\d{4}-)")
+_TIME_RANGE = re.compile(r"(\d\d?(?::\d\d)?) ?[-–] ?\d\d?(?::\d\d)?")
+_NAMED_OFFSETS = {"z": 0.0, "cet": HOUR, "mez": HOUR, "cest": 2 * HOUR, "mesz": 2 * HOUR}
+_MONTHS = (
+    "jan|ene|gen", "feb|f[eé]v", "m[aä]r|mrz", "apr|abr|avr", "ma[yig]|mei", "jun|juin|giu",
+    "jul|juil|lug", "aug|ago|ao[uû]", "se[pt]", "o[ckt]t|out", "nov", "d[eéi][cz]",
+)  # fmt: skip
+_PARTS = {
+    "year": "year|yr|jahr|yyyy",
+    "month": "month|mo|monat|mm",
+    "day": "day|dy|tag|dd",
+    "hour": "hour|hr|stunde|hh|hour ?ending|he",
+    "minute": "minute|min",
+}
+_TIME_HEADING = re.compile(r"time|date|datum|zeit|stamp|epoch|unix", re.IGNORECASE)
+_END_HEADING = re.compile(r"(?<![a-z])(?:end|ending|ende|bis|to|until|he)(?![a-z])", re.IGNORECASE)
+_UTC_HEADING = re.compile(r"(?:UTC|GMT|(?<![a-z])utc|(?<![a-z])gmt)( ?[-+]\d\d?(?::?\d\d)?)?")
+_ZONE_HEADINGS = {"CES?T|MES?Z": "Europe/Brussels", "EES?T": "Europe/Athens", "WES?T|BST": "Europe/Lisbon"}
+_EXCEL_DAYS_TO_1970 = 25569
+
+
+@dataclass
+class Stamps:
+    """Each row's midnight and time of day (which may be 24:00) on the file's clock.
+
+    `offsets` are from UTC, if the stamps give them. `marks` is `start` or `end`, if the headings say which.
+    """
+
+    days: np.ndarray
+    times: np.ndarray
+    offsets: np.ndarray | None = None
+    timezone: str | None = None
+    marks: str | None = None
+    has_years: bool = True
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """The columns that hold the time, by role: `date`, `time`, `serial`, `year`, `month`... and `unused` ones."""
+
+    roles: dict[str, int]
+    unused: tuple[int, ...] = ()
+
+    def __contains__(self, column: int) -> bool:
+        return column in self.unused or column in self.roles.values()
+
+
+def find_time_columns(table: Table, options: Mapping[str, str]) -> TimeColumns | None:
+    names = [re.sub(r"\s*[\[(].*", "", heading).lower().replace("_", " ") for heading in table.headings]
+    parts = {
+        part: column
+        for part, pattern in _PARTS.items()
+        for column in reversed(table.number_columns)
+        if re.fullmatch(pattern, names[column])
+    }
+    dates = [table.find(options["time_column"])] if "time_column" in options else table.date_columns
+    others = (*table.date_columns, *parts.values())
+    if dates and dates[0] in table.date_columns:
+        wants_utc = clock.zone_name(options.get("timezone", "UTC")) == "UTC"
+        date = min(dates, key=lambda column: (_heading_zone(table.headings[column]) == "UTC") != wants_utc)
+        matches = [cells.LEADING_DATE.match(row[date]) for row in table.sample]
+        if any(match and match.string[match.end() :].strip(" T0:") for match in matches):
+            return TimeColumns({"date": date}, others)
+        for column in [*range(date + 1, len(names)), *range(date)]:
+            if re.match(r"\d\d?(?::\d\d| ?[-–] ?\d\d?$)", table.sample[0][column]):
+                return TimeColumns({"date": date, "time": column}, others)
+        return TimeColumns({"date": date} | {part: parts[part] for part in ("hour", "minute") if part in parts}, others)
+    if "month" in parts and "day" in parts:
+        return TimeColumns(parts)
+    for column in dates or [column for column in table.number_columns if _TIME_HEADING.search(names[column])]:
+        first = re.match(r"\d+", table.sample[0][column])
+        if first and (20_000 < int(first[0]) < 80_000 or 1e8 < int(first[0]) < 5e12):
+            return TimeColumns({"serial": column}, others)
+    if dates:
+        raise InputError(f"{table.name}: {table.label(dates[0])} holds no dates; write them like 2016-07-01 13:00")
+    return None
+
+
+def read_stamps(table: Table, columns: TimeColumns, options: Mapping[str, str]) -> Stamps:
+    """Reads time columns that the table has loaded."""
+    roles = columns.roles
+    if "serial" in roles:
+        stamps = _from_serial_numbers(table, roles["serial"])
+    elif "date" in roles:
+        stamps = _from_text(table, roles, options)
+    else:
+        stamps = Stamps(_days_from_parts(table, roles), np.zeros(len(table.lines)), has_years="year" in roles)
+    if "hour" in roles:
+        hours = _part(table, roles["hour"], 0, 25)
+        minutes = _part(table, roles["minute"], 0, 60) if "minute" in roles else np.zeros(1)
+        if hours.min() >= 1 and hours.max() >= 24:
+            # Hours are counted from 1, and with them the minutes that have passed in each.
+            is_sub_hourly = np.ptp(minutes) > 0
+            stamps.marks = "start" if is_sub_hourly and minutes.max() < 60 else "end"
+            hours, minutes = (hours - 1, minutes) if is_sub_hourly else (hours, np.zeros(1))
+        stamps.times = np.rint(hours * HOUR + minutes * 60)
+    headings = " ".join(table.headings[column] for column in roles.values())
+    stamps.timezone = stamps.timezone or _heading_zone(headings)
+    if stamps.marks is None and _END_HEADING.search(headings):
+        stamps.marks = "end"
+    return stamps
+
+
+def _heading_zone(heading: str) -> str | None:
+    if match := _UTC_HEADING.search(heading):
+        return clock.zone_name(match[1] or "UTC")
+    named = (zone for names, zone in _ZONE_HEADINGS.items() if re.search(rf"(?i)(?<![a-z])(?:{names})\b", heading))
+    return next(named, None)
+
+
+def _part(table: Table, column: int, lowest: int, highest: int) -> np.ndarray:
+    values = table.numbers(column)[0]
+    if (wrong := np.flatnonzero(~((values >= lowest) & (values <= highest)))).size:
+        found = table.text(column)[wrong[0]]
+        raise InputError(f'{table.place(wrong[0])}: {table.label(column)} is "{found}", not from {lowest} to {highest}')
+    return values
+
+
+def _days_from_parts(table: Table, roles: Mapping[str, int]) -> np.ndarray:
+    month, day = _part(table, roles["month"], 1, 12), _part(table, roles["day"], 1, 31)
+    year = _part(table, roles["year"], 0, clock.LATEST_YEAR) if "year" in roles else np.full(len(day), 2000)
+    # Typical years are sometimes given the year 0 or 1.
+    year = np.where(year < clock.EARLIEST_YEAR, 2000, year)
+    months = ((year - 1970) * 12 + month - 1).astype(int).astype("datetime64[M]")
+    dates = months.astype("datetime64[D]") + (day.astype(int) - 1)
+    if (wrong := np.flatnonzero(dates.astype("datetime64[M]") != months)).size:
+        raise InputError(f"{table.place(wrong[0])}: there is no day {day[wrong[0]]:g} in {months[wrong[0]]}")
+    return dates.astype(np.int64) * DAY
+
+
+def _from_serial_numbers(table: Table, column: int) -> Stamps:
+    """A spreadsheet's days since 1900, or seconds or milliseconds since 1970."""
+    first = np.nanmedian(table.numbers(column)[0])
+    if first < 1e6:
+        times, timezone = (_part(table, column, 1, 110_000) - _EXCEL_DAYS_TO_1970) * DAY, None
+    else:
+        per_second = 1000 if first > 1e10 else 1
+        times, timezone = _part(table, column, 0, 7 * 10**9 * per_second) / per_second, "UTC"
+    days, times = np.divmod(np.rint(times), DAY)
+    return Stamps(days * DAY, times, timezone=timezone)
+
+
+def _from_text(table: Table, roles: Mapping[str, int], options: Mapping[str, str]) -> Stamps:
+    # Few dates and times of day are distinct, so each is parsed only once.
+    dates: dict[str, int] = {}
+    times: dict[str, int] = {}
+    date_codes, time_codes = [], []
+    written = table.text(roles["date"])
+    is_range = _RANGE.search(written[0]) is not None and written[0].count(":") > 1
+    for row, cell in enumerate(written):
+        if (match := cells.LEADING_DATE.match(cell)) is None:
+            raise InputError(f'{table.place(row)}: "{cell[:40]}" is not a date; write it like 2016-07-01 13:00')
+        rest = _RANGE.split(cell[match.end() :])[0] if is_range else cell[match.end() :]
+        date_codes.append(dates.setdefault(match[1], len(dates)))
+        time_codes.append(times.setdefault(rest, len(times)))
+    if "time" in roles:
+        times.clear()
+        time_codes = [times.setdefault(cell, len(times)) for cell in table.text(roles["time"])]
+        is_range = _TIME_RANGE.fullmatch(next(iter(times))) is not None
+    parsed = [_parse_time(_TIME_RANGE.sub(r"\1", text) if is_range and "time" in roles else text) for text in times]
+    for text, time in zip(times, parsed, strict=True):
+        if time is None:
+            place = table.place(time_codes.index(times[text]))
+            raise InputError(f'{place}: "{text.strip()[:40]}" is not a time of day; write it like 13:00')
+    seconds, offsets = np.array(parsed)[time_codes].T
+    if np.isnan(offsets).any() and not np.isnan(offsets).all():
+        place = table.place(int(np.argmax(np.isnan(offsets) != np.isnan(offsets[0]))))
+        raise InputError(f"{place}: some stamps give their offset from UTC and some do not")
+
+    heading = table.headings[roles["date"]].upper()
+    order = options.get("dates") or ("month-first" if "MM/DD" in heading else "day-first" if "DD/MM" in heading else "")
+    days = _parse_dates(
+        list(dates), order, len(times) > 1 or "hour" in roles, lambda code: table.place(date_codes.index(code))
+    )
+    has_end_column = any(_END_HEADING.search(table.headings[c]) for c in table.date_columns if c != roles["date"])
+    marks = "start" if is_range or has_end_column else None
+    return Stamps(days[date_codes], seconds, None if np.isnan(offsets[0]) else offsets, marks=marks)
+
+
+def _parse_time(text: str) -> tuple[float, float] | None:
+    """Seconds since midnight, and the offset from UTC or NaN."""
+    if not text.strip():
+        return 0.0, np.nan
+    match = _TIME.fullmatch(text.replace("\u202f", " ").replace("\u00a0", " ").strip())
+    if match is None:
+        return None
+    hours, minutes, seconds = int(match[1]), int(match[2] or 0), float((match[3] or "0").replace(",", "."))
+    if match[4]:
+        hours = hours % 12 + (12 if match[4].lower() == "p" else 0)
+    time = hours * HOUR + minutes * 60 + round(seconds)
+    if minutes > 59 or seconds > 60 or time > DAY:
+        return None
+    if not match[5]:
+        return time, np.nan
+    try:
+        named = _NAMED_OFFSETS.get(match[5].lower())
+        return time, clock.utc_offset(clock.zone_name(match[5]), 0) if named is None else named
+    except InputError:
+        return None
+
+
+def _parse_dates(texts: list[str], order: str, has_times: bool, place: Callable[[int], str]) -> np.ndarray:
+    """The midnights of distinct dates, in the order of their first appearance."""
+    orders = [choice("dates", order, ("day-first", "month-first"))] if order else ["day-first", "month-first"]
+    readings = [np.array([_parse_date(text, each == "day-first") for text in texts]) for each in orders]
+    possible = [days for days in readings if not np.isnan(days).any()]
+    if not possible:
+        wrong = int(np.argmax(np.isnan(min(readings, key=lambda days: np.isnan(days).sum()))))
+        raise InputError(f'{place(wrong)}: the date "{texts[wrong]}" does not exist, or is written unlike the others')
+    if len(possible) == 1 or np.array_equal(possible[0], possible[1]) or "." in texts[0]:
+        return possible[0]
+    # 01/02 to 01/12 may be days of January or firsts of months. With times of day, they are the days.
+    unbroken = [days for days in possible if len(days) > 1 and (np.diff(np.unique(days)) == DAY).all()]
+    if len(unbroken) == 1 and has_times:
+        return unbroken[0]
+    doubtful = int(np.argmax(possible[0] != possible[1]))
+    raise InputError(
+        f'{place(doubtful)}: "{texts[doubtful]}" may have the day or the month first; '
+        "add #dates=day-first or #dates=month-first to the file's name"
+    )
+
+
+def _parse_date(text: str, is_day_first: bool) -> float:
+    numbers = re.findall(r"\d+", text)
+    if word := re.search(r"[^\W\d_]+", text):
+        month = next((number for number, names in enumerate(_MONTHS, 1) if re.match(names, word[0].lower())), 0)
+        numbers = [numbers[1], str(month), numbers[0]]
+    elif len(numbers) == 1:
+        numbers = [text[:4], text[4:6], text[6:]]
+    elif len(numbers[0]) < 4:
+        numbers = numbers[::-1] if is_day_first else [numbers[2], numbers[0], numbers[1]]
+    year, month, day = map(int, numbers)
+    year += 0 if len(numbers[0]) > 2 else 2000 if year < 70 else 1900
+    try:
+        return (
+            clock.seconds(dt.datetime(year, month, day)) if clock.EARLIEST_YEAR <= year <= clock.LATEST_YEAR else np.nan
+        )
+    except ValueError:
+        return np.nan

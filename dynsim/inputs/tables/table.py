@@ -1,0 +1,301 @@
+"""Finds the table in a text file or a workbook: its separator, what stands above it, its headings and its rows."""
+
+import csv
+import itertools
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from dynsim.inputs.notes import Doubt
+from dynsim.inputs.source import choice
+from dynsim.inputs.tables import cells
+from dynsim.inputs.tables.text import decode_bytes, unpack
+from dynsim.inputs.tables.workbook import is_workbook, sheet_as_text
+from dynsim.support.errors import InputError, suggest
+
+TABLE_OPTIONS = ("sheet", "encoding", "decimal", "missing", "dash")
+MOST_ROWS = 6_000_000
+MOST_COLUMNS = 2000
+
+_SAMPLED_LINES = 400
+_DATE, _NUMBER, _TEXT, _EMPTY = "dnte"
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_MISSING_CODES = (-99999.0, -9999.9, -9999.0, -9900.0, -999.9, -999.0, -99.9, -99.0, 999.9, 9999.0, 99999.0, 999999.0)
+
+
+def open_table(content: bytes, name: str, options: Mapping[str, str]) -> "Table":
+    content = unpack(content, name)
+    if is_workbook(content):
+        text, notes = sheet_as_text(content, name, options.get("sheet"))
+        table = Table(text, name, options, is_workbook=True)
+        table.notes += notes
+        return table
+    return Table(decode_bytes(content, name, options.get("encoding")), name, options)
+
+
+class Table:
+    """Rows are kept as text until their columns are asked for, so a wide file costs no more memory than a narrow one.
+
+    `above` holds the rows before the data, `lines` each data row's line in the file, and `notes` what was assumed.
+    """
+
+    def __init__(self, text: str, name: str, options: Mapping[str, str], is_workbook: bool = False) -> None:
+        self.name, self.notes = name, list[str]()
+        # For text that was made from something else, whose lines mean nothing to the user.
+        self.counts_rows = False
+        self._text, self._options, self._is_workbook = text, options, is_workbook
+        self._dash_is_zero = choice("dash", options.get("dash", "gap"), ("gap", "zero")) == "zero"
+        if text.count("\n") > MOST_ROWS:
+            raise InputError(f"{name}: the file has more than the limit of {MOST_ROWS:,} rows")
+        head = list(itertools.islice((m[0] for m in _LINE.finditer(text) if m[0].strip(' \t\n,;"')), _SAMPLED_LINES))
+        if not head:
+            raise InputError(f"{name}: the file is empty")
+        if max(map(len, head)) > 50 * MOST_COLUMNS:
+            raise InputError(f"{name}: a line is longer than the limit of {50 * MOST_COLUMNS:,} characters")
+        self._separator = "\t" if is_workbook else _find_separator(head, options.get("decimal") == "comma")
+        sample = list(itertools.islice(((line, row) for line, row in self._rows() if any(row)), _SAMPLED_LINES))
+        if max((len(row) for _, row in sample), default=0) > MOST_COLUMNS:
+            raise InputError(f"{name}: the file has more than the limit of {MOST_COLUMNS:,} columns")
+        self.kinds = _usual_kinds([row for _, row in sample[len(sample) // 2 :]])
+        first = self._first_data_row([row for _, row in sample])
+        self._first_line = sample[first][0]
+        self.above = [row for _, row in sample[:first]]
+        self.sample = [row + [""] * (len(self.kinds) - len(row)) for _, row in sample[first:]]
+        self.headings = _headings(self.above, self.kinds)
+        self._read: dict[int, list[str]] = {}
+        self.lines = np.empty(0, dtype=int)
+
+    @property
+    def date_columns(self) -> list[int]:
+        return [column for column, kind in enumerate(self.kinds) if kind == _DATE]
+
+    @property
+    def number_columns(self) -> list[int]:
+        return [column for column, kind in enumerate(self.kinds) if kind == _NUMBER]
+
+    def label(self, column: int) -> str:
+        return f'"{self.headings[column][:80]}"' if self.headings[column] else f"column {column + 1}"
+
+    def place(self, row: int) -> str:
+        return f"{self.name}, row {row + 1}" if self.counts_rows else f"{self.name}:{self.lines[row]}"
+
+    def find(self, wanted: str) -> int:
+        """The column with this heading, with or without its unit; or with this number; or this part of a heading."""
+        text, lowered = " ".join(wanted.lower().split()), [heading.lower() for heading in self.headings]
+        for matches in (
+            [heading == wanted for heading in self.headings],
+            [heading == text for heading in lowered],
+            [cells.split_heading(heading)[0] == text for heading in lowered],
+            [str(column + 1) == text for column in range(len(lowered))],
+            [bool(text) and text in heading for heading in lowered],
+        ):
+            found = np.flatnonzero(matches).tolist()
+            if len(found) == 1:
+                return found[0]
+            if found:
+                fits = ", ".join(f"{self.label(column)} (column {column + 1})" for column in found[:12])
+                raise InputError(f'{self.name}: "{wanted}" fits {fits}; give the whole heading or the number')
+        raise InputError(f'{self.name}: there is no column "{wanted}"; {suggest(wanted, filter(None, self.headings))}')
+
+    def load(self, columns: Iterable[int]) -> None:
+        """Reads these columns in one pass. Empty rows, comments, repeated headings and a footer are left out."""
+        read: dict[int, list[str]] = {column: [] for column in columns}
+        lines, width = list[int](), len(self.kinds)
+        heading_rows = {row[0]: row for row in self.above[-2:]}
+        long_rows = dict[int, list[str]]()
+        for line, row in self._rows(strip=False):
+            if line < self._first_line or not row:
+                continue
+            lead = row[0].strip()
+            if (not lead and not "".join(row).strip()) or (lead[:1] == "#" and lead.lower() not in cells.MISSING):
+                continue
+            if lead in heading_rows and _trimmed(row) == _trimmed(heading_rows[lead]):
+                continue
+            if len(row) < width:
+                row += [""] * (width - len(row))
+            elif len(row) > width and "".join(row[width:]).strip():
+                long_rows[len(lines)] = row
+            lines.append(line)
+            for column, column_cells in read.items():
+                column_cells.append(row[column].strip())
+        count = self._count_without_footer(read, lines)
+        for row_number, row in long_rows.items():
+            if row_number < count and self._separator == "," and any(map(cells.is_number, _trimmed(row)[width:])):
+                raise InputError(
+                    f"{self.name}:{lines[row_number]}: the row has {len(_trimmed(row))} cells where the others have "
+                    f"{width}; put quotes around any number that has a comma"
+                )
+        self.lines = np.array(lines[:count])
+        self._read = {column: column_cells[:count] for column, column_cells in read.items()}
+
+    def text(self, column: int) -> list[str]:
+        return self._read[column]
+
+    def numbers(self, column: int) -> tuple[np.ndarray, str | None]:
+        """A loaded column's values, NaN where missing, and the unit that its heading or its cells give."""
+
+        def place(row: int) -> str:
+            return f"{self.place(row)}: {self.label(column)}"
+
+        column_cells = self._read[column]
+        decimal = self._options.get("decimal")
+        if decimal:
+            decimal = "," if choice("decimal", decimal, ("point", "comma")) == "comma" else "."
+        else:
+            others = [cell for row in self.sample for cell in row]
+            decimal = cells.decimal_evidence(column_cells) or cells.decimal_evidence(others)
+            if decimal is None and (self._is_workbook or (self._separator == "," and "," not in "".join(column_cells))):
+                decimal = "."
+        values, unit = cells.parse_numbers(column_cells, place, decimal, is_dot_doubtful=self._separator == ";")
+        codes = self._options.get("missing")
+        if codes is None:
+            _refuse_codes(values, place)
+        elif codes.lower() != "none":
+            listed = codes.replace(",", " ").split()
+            values[np.isin(values, cells.parse_numbers(listed, lambda _: "the option missing", ".", False)[0])] = np.nan
+        return values, cells.split_heading(self.headings[column])[1] or unit
+
+    def dash_advice(self, column: int) -> str:
+        """What to say beside a loaded column's gaps, if dashes made some of them."""
+        count = 0 if "dash" in self._options else sum(map(self._read[column].count, cells.DASHES))
+        return (
+            f"{count:,} cell{' holds' if count == 1 else 's hold'} a dash, as a spreadsheet's accounting format shows "
+            "zero: to read dashes as zero, add #dash=zero to the file's name"
+        ) * bool(count)
+
+    def _rows(self, strip: bool = True) -> Iterator[tuple[int, list[str]]]:
+        lines: Iterable[str] = (match[0] for match in _LINE.finditer(self._text))
+        separator = self._separator
+        if separator == " ":
+            lines, separator = map(_spaces_to_tabs, lines), "\t"
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        line = 1
+        try:
+            for row in reader:
+                if self._dash_is_zero:
+                    row = ["0" if cell.strip() in cells.DASHES else cell for cell in row]
+                yield line, [cell.strip() for cell in row] if strip else row
+                line = reader.line_num + 1
+        except csv.Error:
+            raise InputError(f"{self.name}:{line}: a quotation mark opens here and is never closed") from None
+
+    def _first_data_row(self, rows: list[list[str]]) -> int:
+        dates, numbers = self.date_columns, self.number_columns
+
+        def is_data(row: list[str]) -> bool:
+            kinds = "".join(map(_kind, row)).ljust(len(self.kinds), _EMPTY)
+            found = [kinds[column] for column in numbers]
+            if dates:
+                return kinds[dates[0]] == _DATE and _NUMBER in found
+            return found[0] == _NUMBER and 2 * found.count(_NUMBER) > len(found) - found.count(_EMPTY) // 2
+
+        first = next((index for index, row in enumerate(rows) if numbers and is_data(row)), None)
+        if first is None:
+            raise InputError(f"{self.name}: no table of numbers was found in the first {_SAMPLED_LINES} lines")
+        # Rows whose values are missing or wrong still belong to the data.
+        while first and (row := rows[first - 1]):
+            is_dated = dates and len(row) > max(dates[0], 1) and cells.is_date(row[dates[0]])
+            is_gap = not dates and row[0] and all(cell.lower() in cells.MISSING for cell in row)
+            if not is_dated and not is_gap:
+                break
+            first -= 1
+        return first
+
+    def _count_without_footer(self, read: Mapping[int, list[str]], lines: Sequence[int]) -> int:
+        key = read[next((column for column in read if self.kinds[column] == _DATE), min(read))]
+        is_data = cells.is_date if any(self.kinds[column] == _DATE for column in read) else cells.is_number
+        count = len(lines)
+        while count > 1 and not is_data(key[count - 1]):
+            count -= 1
+        has_digits = [row for row in range(count, len(lines)) if key[row][:1].isdigit()]
+        if has_digits:
+            self.notes.append(Doubt(f"line {lines[has_digits[0]]} is not understood and was left out as a footer"))
+        return count
+
+
+def _kind(cell: str) -> str:
+    if cell.lower() in cells.MISSING:
+        return _EMPTY
+    return _DATE if cells.is_date(cell) else _NUMBER if cells.is_number(cell) else _TEXT
+
+
+def _usual_kinds(rows: list[list[str]]) -> str:
+    """One letter for each column: what most of its cells hold."""
+    rows = rows[:: max(len(rows) // 50, 1)]
+    widths = Counter(map(len, rows))
+    width = max(widths, key=lambda each: (widths[each], each), default=0)
+    counts = [Counter(_kind(row[column]) for row in rows if len(row) == width) for column in range(width)]
+    kinds = [
+        max((_DATE, _NUMBER, _TEXT), key=count.__getitem__) if set(count) - {_EMPTY} else _EMPTY for count in counts
+    ]
+    # An eight-digit number may pass for a date, but not among other numbers.
+    kinds = [_NUMBER if kind == _DATE and count[_NUMBER] else kind for kind, count in zip(kinds, counts, strict=True)]
+    return "".join(kinds)
+
+
+def _find_separator(lines: list[str], has_decimal_commas: bool) -> str:
+    body = [line.strip(" \n") for line in lines[len(lines) // 2 :]]
+    unquoted = [re.sub(r'"[^"]*"', "x", line) for line in body]
+
+    def is_common(pattern: str) -> bool:
+        return 2 * sum(re.search(pattern, line) is not None for line in unquoted) > len(unquoted)
+
+    for separator in "\t;|":
+        if is_common(re.escape(separator)):
+            return separator
+    if sum(map(cells.is_number, body)) > 0.8 * len(body) and not is_common(r"\.\d+,|,.*,"):
+        # Either one column with decimal commas, or two columns of which the first counts the rows.
+        counts = [int(line.partition(",")[0]) for line in body if re.match(r"\d{1,12},", line)]
+        is_counter = len(counts) > 2 and len(set(np.diff(counts))) == 1 and counts[1] > counts[0]
+        has_two_headings = not cells.is_number(lines[0].strip()) and lines[0].count(",") == 1 and is_common(",")
+        return "," if (is_counter or has_two_headings) and not has_decimal_commas else "\t"
+    if is_common(r",") and not is_common(r"^[^,]*[\d:] +[-+]?\d+,\d+(?: +[-+\d,]+)*$"):
+        return ","
+    return " " if is_common(r"\S +\S") else "\t"
+
+
+def _spaces_to_tabs(line: str) -> str:
+    return re.sub(r"(?i) +(?! |\d\d?:\d\d|[AP]M\b|[\[(]|(?<=date )time)", "\t", line.strip())
+
+
+def _headings(above: list[list[str]], kinds: str) -> list[str]:
+    rows = [[" ".join(cell.lstrip("#").split()) for cell in row] + [""] * len(kinds) for row in above[-4:]]
+    used = [column for column, kind in enumerate(kinds) if kind != _EMPTY]
+    rows = [row[: len(kinds)] for row in rows if not all(re.fullmatch(r"[-=_:]*", cell) for cell in row)]
+    rows = [row for row in rows if any(row[column] for column in used[len(used) > 1 :])]
+    if not rows:
+        return [""] * len(kinds)
+    units = [cell.strip("[]() ") for cell in rows[-1]]
+    in_number_columns = [unit for unit, kind in zip(units, kinds, strict=True) if kind == _NUMBER and unit.strip("-")]
+    are_units = 2 * sum(cells.spelled_unit(unit) is not None for unit in in_number_columns) >= len(in_number_columns)
+    are_bracketed = all(cell[0] in "[(" for cell in rows[-1] if cell)
+    if len(rows) > 1 and (are_units or are_bracketed):
+        return [
+            f"{name} [{unit}]".strip() if unit.strip("-") else name for name, unit in zip(rows[-2], units, strict=True)
+        ]
+    return rows[-1]
+
+
+def _trimmed(row: list[str]) -> list[str]:
+    trimmed = [cell.strip() for cell in row]
+    while trimmed and not trimmed[-1]:
+        trimmed.pop()
+    return trimmed
+
+
+def _refuse_codes(values: np.ndarray, place: Callable[[int], str]) -> None:
+    """Refuses the numbers that loggers write for a missing value, where the real values come nowhere near them."""
+    is_code = np.isin(values, _MISSING_CODES)
+    others = values[~is_code & ~np.isnan(values)]
+    lowest, highest = others.min(initial=0.0), others.max(initial=0.0)
+    is_far = (values < 4 * lowest) | (values > 2 * highest)
+    # Prices do fall to -99 now and then.
+    is_far &= (np.abs(values) > 100) | (lowest > -10)
+    if (rows := np.flatnonzero(is_code & is_far)).size:
+        code = f"{values[rows[0]]:g}"
+        raise InputError(
+            f"{place(rows[0])} is {code}, a code for a missing value ({rows.size:,} in all); add #missing={code} "
+            "to the file's name to treat it as a gap, or #missing=none if it is a real value"
+        )

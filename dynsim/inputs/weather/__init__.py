@@ -1,0 +1,1 @@
+"""A site's weather: reading it, checking it and sampling it."""

@@ -1,0 +1,104 @@
+"""A run's heat by month, and its costs."""
+
+import itertools
+from collections import defaultdict
+
+import plotly.graph_objects as go
+
+from dynsim.economics import Appraisal
+from dynsim.inputs.time import clock
+from dynsim.report.figures.style import COLOURS, GREY, INK, SUN, axis_title, colour, new_figure, plain, shown_unit
+from dynsim.results.accounts.summary import MWH
+from dynsim.results.results import Results
+from dynsim.results.text import number_text
+
+_MOST_SOURCES = 9
+_PART_NAMES = {"investment": "Investment", "maintenance": "Maintenance", "fixed": "Fixed costs", "co2": "CO₂"}
+_LEGEND_BELOW = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "traceorder": "normal"}
+
+
+def source_colours(*runs: Results) -> dict[str, str]:
+    """A colour for each source, the largest first. Those of the first run do not depend on the other runs."""
+    colours: dict[str, str] = {}
+    others = itertools.cycle(each for each in COLOURS if each != "#e69f00")
+    for run in runs:
+        heat = defaultdict[str, float](float)
+        for period in run._facts.periods:
+            for name, amount in period.heat_by_source.items():
+                heat[name] += amount
+        fields = {name.partition(".")[0].partition("/")[0] for name in run.totals("solar_irradiation")}
+        for name in [*sorted(heat, key=lambda name: -heat[name]), *run._facts.energy.by_source]:
+            if name not in colours:
+                colours[name] = SUN if name in fields and SUN not in colours.values() else next(others)
+    return colours
+
+
+def heat_by_period(results: Results) -> go.Figure | None:
+    periods, timeline = results._facts.periods, results.timeline
+    sources = dict.fromkeys(name for period in periods for name in period.heat_by_source)
+    heat = {name: [period.heat_by_source.get(name, 0.0) for period in periods] for name in sources}
+    whole = sum(map(sum, heat.values()))
+    if whole <= 0:
+        return None
+    ranked = sorted((name for name in heat if sum(heat[name]) > 1e-6 * whole), key=lambda name: -sum(heat[name]))
+    shown = {name: heat[name] for name in ranked[:_MOST_SOURCES]}
+    if rest := ranked[_MOST_SOURCES:]:
+        shown["all others"] = [sum(parts) for parts in zip(*(heat[name] for name in rest), strict=True)]
+    middles = [timeline.start + (period.first_step + period.steps / 2) * timeline.step for period in periods]
+    dates = [clock.moment(time + clock.utc_offset(timeline.timezone, time)) for time in middles]
+    is_monthly = max(period.steps for period in periods) * timeline.step > 2 * clock.DAY
+    kind, pattern = ("Month", "%b" if len(periods) <= 12 else "%b %Y") if is_monthly else ("Day", "%d %b")
+    labels = [f"{date:{pattern}}" for date in dates] if len(periods) > 1 else ["whole run"]
+    unit, size = shown_unit("J", whole / len(periods))
+    figure = new_figure("Heat delivered, by source", barmode="stack", showlegend=True)
+    figure.update_xaxes(title=kind if len(periods) > 1 else "Period", type="category")
+    figure.update_yaxes(title=axis_title("Heat", unit))
+    colours = source_colours(results)
+    for name, values in shown.items():
+        shade = colours.get(name, GREY)
+        figure.add_bar(x=labels, y=[value / size for value in values], name=plain(name), marker_color=shade)
+    return figure
+
+
+def _part_name(part: str) -> str:
+    return plain(_PART_NAMES.get(part) or part.removeprefix("energy.").replace(".", " "))
+
+
+def cost_breakdown(appraisal: Appraisal) -> go.Figure | None:
+    parts = {part: cost * MWH for part, cost in appraisal.breakdown.items() if cost}
+    if not parts:
+        return None
+    costs = [*parts.values(), sum(parts.values())]
+    figure = new_figure("Cost of heat", yaxis={"title": axis_title("Levelised cost", "EUR/MWh")})
+    figure.update_xaxes(type="category")
+    return figure.add_waterfall(
+        x=[*map(_part_name, parts), "Cost of heat"],
+        y=costs,
+        measure=["relative"] * len(parts) + ["total"],
+        text=[number_text(cost) for cost in costs],
+        textposition="outside",
+        cliponaxis=False,
+        increasing={"marker": {"color": colour(0)}},
+        decreasing={"marker": {"color": colour(2)}},
+        totals={"marker": {"color": INK}},
+        connector={"line": {"color": GREY, "width": 1}},
+        name="",
+    )
+
+
+def cash_flow(appraisal: Appraisal, reference: Appraisal | None) -> go.Figure | None:
+    flows = {part: values for part, values in appraisal.cash_flow.items() if any(values)}
+    if not flows:
+        return None
+    yearly = [sum(values) for values in zip(*flows.values(), strict=True)]
+    unit, size = shown_unit("EUR", max(map(abs, yearly)))
+    figure = new_figure("Cash flow, undiscounted", barmode="relative", legend=_LEGEND_BELOW, showlegend=True)
+    figure.update_layout(xaxis={"title": axis_title("Time", "years")}, yaxis={"title": axis_title("Cash flow", unit)})
+    for part, values in flows.items():
+        figure.add_bar(y=[value / size for value in values], name=_part_name(part))
+    if reference is not None:
+        costs = [values[1:] for part, values in reference.cash_flow.items() if part not in ("investment", "fixed")]
+        running = [sum(values) / size for values in zip(*costs, strict=True)]
+        line = {"color": INK, "dash": "dash", "width": 1.5}
+        figure.add_scatter(x0=1, y=running, mode="lines", line=line, name="Reference plant's running costs")
+    return figure

@@ -1,0 +1,38 @@
+"""Notes on costs that were probably meant to count, and do not."""
+
+from collections.abc import Iterator, Mapping
+
+from dynsim.model.block import Block
+from dynsim.model.fields import Cost
+from dynsim.model.plant import Plant
+from dynsim.model.wiring_diagram import leaves
+from dynsim.results.accounts.pricing import Charge
+from dynsim.results.accounts.summary import MWH
+from dynsim.results.accounts.tracing import once_per_type
+
+_BOUGHT = ("fuel", "electricity")
+_NOTABLE_SHARE = 0.01  # of the heat delivered
+
+
+def cost_doubts(plant: Plant, charges: Mapping[str, Charge], heat: float) -> Iterator[str]:
+    blocks = leaves(plant)
+    for name, block in blocks.items():
+        for setting in _uncounted_costs(type(block)):
+            if getattr(block, setting):
+                kind = type(block).__name__
+                yield f"{name}.{setting} counts for nothing, as {kind} has no investment() or maintenance()."
+    for name, charge in charges.items():
+        if charge.account and charge.sign > 0 and charge.rate == 0 and charge.quantity > _NOTABLE_SHARE * heat:
+            block_name, _, setting = name.partition(".")
+            price = blocks[block_name]._member(setting)
+            if price and price.field.of.counts_as in _BOUGHT and price.field.name not in price.holder._given:
+                yield f"{name} is not given, so {round(charge.quantity / MWH, 1):,g} MWh cost nothing."
+    if plant.reference is not None and plant.scenario:
+        yield "The reference plant runs without the scenario, so the savings include all that its events change."
+
+
+@once_per_type
+def _uncounted_costs(kind: type[Block]) -> list[str]:
+    if any(getattr(kind, name) is not getattr(Block, name) for name in ("investment", "maintenance", "ground_area")):
+        return []
+    return [name for name, field in kind._fields.items() if isinstance(field, Cost)]

@@ -1,0 +1,225 @@
+"""All that is known of a run apart from its series."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from dynsim.economics import Accounts, Appraisal, Economics, appraise
+from dynsim.engine.handover import Event, RunSetup, Totals
+from dynsim.inputs import Timeline
+from dynsim.inputs.time import clock
+from dynsim.model.plant import Plant
+from dynsim.model.wiring_diagram import Outline, outline
+from dynsim.results import simulation_key
+from dynsim.results.accounts import pricing, summary
+from dynsim.results.accounts.audit import WHOLE_PLANT, Flow
+from dynsim.results.accounts.cost_notes import cost_doubts
+from dynsim.results.accounts.energy_totals import Energy, energy_of, heat_between
+from dynsim.results.accounts.pricing import Books, Charge
+from dynsim.support.errors import InputError
+
+_YEAR = 365 * clock.DAY
+_SOUND_BALANCE = 1e-6
+
+
+class Period(NamedTuple):
+    """A month or a day of the run."""
+
+    first_step: int
+    steps: int
+    heat_by_source: dict[str, float]
+
+
+def _books(economics: dict[str, Any], accounts: dict[str, Any], solar: Any, ground_area: float) -> Books:
+    return Books(Economics(**economics), Accounts(**accounts), solar and Accounts(**solar), ground_area)
+
+
+def _energy(data: dict[str, Any]) -> Energy:
+    return Energy(**data)._replace(flows=[Flow(*flow) for flow in data["flows"]])
+
+
+def _to_data(value: Any) -> Any:
+    if isinstance(value, Facts):
+        return value.to_data()
+    if isinstance(value, Energy | Books | Outline):
+        return {name: _to_data(each) for name, each in value._asdict().items()}
+    return dataclasses.asdict(value) if isinstance(value, Timeline | Economics | Accounts) else value
+
+
+# What a file keeps, and how each is made again from plain data. These names, and the fields of the records that they
+# hold, are the file format: a field may be added with a default, but none may be renamed or removed.
+_KEPT: dict[str, Callable[[Any], Any]] = {
+    "name": str,
+    "description": str,
+    "timeline": lambda data: Timeline(**data),
+    "solve_seconds": float,
+    "stopped": str,
+    "events": lambda data: [Event(float(time), str(text)) for time, text in data],
+    "input_notes": list,
+    "plant_notes": list,
+    "requirements": list,
+    "figures": dict,
+    "energy": _energy,
+    "periods": lambda data: [Period(*period) for period in data],
+    "charges": lambda data: {name: Charge(*charge) for name, charge in data.items()},
+    "books": lambda data: _books(**data),
+    "reference": lambda data: data and Facts.from_data(data),
+    "key": str,
+    "unsized_key": str,
+    "outline": lambda data: Outline(**data),
+    "plant_text": str,
+    "weather": dict,
+    "input_hashes": dict,
+    "summary": dict,
+    "notes": list,
+}
+_PRICED = ("books", "appraisal", "summary", "notes", "plant_text", "outline")
+
+
+class Facts:
+    """Each fact is worked out when it is first asked for, since a sweep asks for few; or it comes from a file."""
+
+    def __init__(self, setup: RunSetup, totals: Totals, marks: Sequence[Totals] = (), stopped: str = "") -> None:
+        """`marks` are the totals at the ends of the periods, and `stopped` says why the run is not whole."""
+        self._setup, self._totals, self._marks = setup, totals, marks
+        self.timeline = dataclasses.replace(setup.timeline, steps=totals.steps)
+        self.solve_seconds, self.stopped, self.events = totals.solve_seconds, stopped, list(totals.events)
+        self.input_notes = [note for note in setup.notes if note not in setup.plant.notes]
+        self.reference: Facts | None = getattr(totals.reference, "_facts", None)
+        self._take(setup.plant)
+
+    def _take(self, plant: Plant) -> None:
+        self._plant, self.name, self.description = plant, str(plant.name), str(plant.description)
+        self.plant_notes, self.figures = list(plant.notes), dict(plant.figures)
+        self.requirements = list(plant.requirements)
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> "Facts":
+        facts = object.__new__(cls)
+        vars(facts).update({name: make(data[name]) for name, make in _KEPT.items()})
+        return facts
+
+    def to_data(self) -> dict[str, Any]:
+        return {name: _to_data(getattr(self, name)) for name in _KEPT}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Facts.from_data, (self.to_data(),)
+
+    def repriced(self, plant: Plant) -> "Facts":
+        """The plant must have the same simulation key, and must not be changed afterwards."""
+        if simulation_key.costs_steer_sizing(plant):
+            return self  # an equal key means equal prices
+        unsized_key = ""
+        if plant.sizer is not None:
+            if "_plant" not in vars(self):
+                raise InputError(f"{plant.name} has yet to be sized; price the sized plant, which is in plant_text")
+            plant, unsized_key = pricing.with_costs_of(self._plant, plant), self.unsized_key
+        charges = pricing.recharged(plant, self.charges)
+        facts = object.__new__(Facts)
+        vars(facts).update({name: value for name, value in dict(vars(self)).items() if name not in _PRICED})
+        vars(facts).update(charges=charges, key=self.key, unsized_key=unsized_key)
+        facts._take(plant)
+        if self.reference is not None and plant.reference is not None:
+            facts.reference = self.reference.repriced(plant.reference)
+        return facts
+
+    @cached_property
+    def energy(self) -> Energy:
+        return energy_of(self._setup.plant, self._setup.assembly, self._totals)
+
+    @cached_property
+    def periods(self) -> list[Period]:
+        ends = [*(mark for mark in self._marks if mark.steps < self._totals.steps), self._totals]
+        return [
+            Period(
+                first := start.steps if start else 0, end.steps - first, heat_between(self._setup.assembly, start, end)
+            )
+            for start, end in zip([None, *ends], ends, strict=False)
+        ]
+
+    @cached_property
+    def charges(self) -> dict[str, Charge]:
+        return pricing.charges_of(self._plant, self.energy.totals, self._totals.charges)
+
+    @cached_property
+    def books(self) -> Books:
+        return pricing.books_of(self._plant, self.energy, self.charges)
+
+    @property
+    def years(self) -> float:
+        """The run's length; 0 if it is short of a year, which gives no lifetime figures."""
+        duration = self.timeline.steps * self.timeline.step
+        return 0 if duration < _YEAR - 1 else clock.whole_years(self.timeline.start, duration) or duration / _YEAR
+
+    @cached_property
+    def appraisal(self) -> Appraisal | None:
+        if not (years := self.years):
+            return None
+        reference = pricing.per_year(self.reference.books.accounts, years) if self.reference else None
+        return appraise(pricing.per_year(self.books.accounts, years), self.books.economics, reference)
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        figures = {**self.figures, "steps": self.timeline.steps, "solve_seconds": self.solve_seconds}
+        figures |= summary.energy_summary(self.energy) | summary.cost_summary(self.books, self.appraisal, self.years)
+        return summary.in_order(figures)
+
+    @cached_property
+    def notes(self) -> list[str]:
+        notes = [f"These results are partial: {self.stopped.rstrip('.')}."] if self.stopped else []
+        if self.energy.balance_error > _SOUND_BALANCE:
+            residuals = {name: each for name, each in self.energy.residuals.items() if name != WHOLE_PLANT}
+            worst = max(residuals, key=lambda name: abs(residuals[name]))
+            verb = "loses" if residuals[worst] > 0 else "gains"
+            notes.append(
+                f"The energy balance does not close: {worst} {verb} {abs(residuals[worst]) / 3.6e6:,.6g} kWh that its "
+                "ports, gains, losses and stored energy do not account for."
+            )
+        notes += [
+            f'There is no exergy efficiency, as {block} has no output in W/K with counts_as="{account}".'
+            for block, account in self.energy.without_entropy().items()
+        ]
+        notes += [*self.plant_notes, *self.input_notes]
+        if self.appraisal is None:
+            return [*notes, "The run is shorter than a year, so it has no cost of heat, payback or net present value."]
+        if self.years % 1:
+            notes.append(
+                f"The run covers {self.years:.3g} years, so its mean year counts some seasons more than others."
+            )
+        notes += cost_doubts(self._plant, self.charges, self.books.accounts.heat)
+        return [*notes, *self.appraisal.notes]
+
+    @cached_property
+    def key(self) -> str:
+        return simulation_key.simulation_key(self._plant)
+
+    @cached_property
+    def unsized_key(self) -> str:
+        return "" if self._setup.unsized is None else simulation_key.simulation_key(self._setup.unsized)
+
+    @cached_property
+    def outline(self) -> Outline:
+        return outline(self._plant)
+
+    @cached_property
+    def plant_text(self) -> str:
+        from dynsim.plant_files.writing import plant_text
+
+        try:
+            return plant_text(self._plant)
+        except InputError as error:
+            # A block from a notebook has no file to name. The run's results are worth keeping all the same.
+            lines = ["This plant cannot be written as a plant file:", *str(error).splitlines()]
+            lines += [f"{name}: {block!r}" for name, block in self._plant.flattened().blocks.items()]
+            lines += [" -> ".join(ends) for ends in self._plant.flattened().connections]
+            return "".join(f"# {line}\n" for line in lines)
+
+    @cached_property
+    def weather(self) -> dict[str, Any]:
+        return self._setup.weather.describe()
+
+    @cached_property
+    def input_hashes(self) -> dict[str, str]:
+        profiles = self._setup.assembly.profiles
+        return {"weather": self._setup.weather.digest} | {name: each.digest for name, each in profiles.items()}

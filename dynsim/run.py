@@ -1,0 +1,168 @@
+"""One run of a plant: preparing it, taking its steps, and handing over what it computed."""
+
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from dynsim.engine.handover import Column, Event, RunSetup, Totals
+from dynsim.engine.jit import library
+from dynsim.engine.machine import Machine
+from dynsim.engine.memory.allocation import Memory
+from dynsim.engine.memory.variables import choose_recorded
+from dynsim.inputs import Timeline, Weather
+from dynsim.model.assembly import assemble
+from dynsim.model.fields import Output, Stored
+from dynsim.model.plant import Plant
+from dynsim.model.ports import FLUID
+from dynsim.results.recorder import Recorder
+from dynsim.results.results import Results
+from dynsim.results.simulation_key import simulation_key
+from dynsim.support.errors import InputError, SimulationError
+from dynsim.support.progress import Progress
+
+_YEAR = 365 * 86400.0
+_MOST_REFERENCES = 32
+_references: dict[tuple[Any, ...], Results] = {}
+_references_lock = threading.Lock()
+
+
+class Run:
+    """`period` is a timeline, or the step, start, days and time zone from which the weather makes one."""
+
+    def __init__(
+        self,
+        plant: Plant,
+        weather: Weather,
+        period: Timeline | tuple[float, str | None, float | None, str | None],
+        record: Sequence[str] | None = (),
+        out: Path | None = None,
+        progress: Progress | None = None,
+        compiled: bool = True,
+    ) -> None:
+        self.progress = progress = progress or Progress(False)
+        self._compiled = compiled = compiled and not library.jit_is_disabled()
+        step = period.step if isinstance(period, Timeline) else period[0]
+        unsized = plant.copy() if plant.sizer else None
+        plant = _sized(plant, weather, progress, compiled) if unsized else plant.copy()
+        assembly = assemble(plant, step)
+        profiles = assembly.profiles
+        timeline = period if isinstance(period, Timeline) else weather.timeline(*period, list(profiles.values()))
+        for name, profile in profiles.items():
+            try:
+                profile.check_covers(timeline)
+            except InputError as error:
+                raise InputError(f"{name}: {error}") from None
+        chosen = choose_recorded(assembly, record)
+        memory = Memory(assembly, step, [about.port for about in chosen.values() if about.port])
+        cells = {
+            name: each if isinstance(each := memory.names[name], range) else range(each, each + 1) for name in chosen
+        }
+        recorded = [cell for each in cells.values() for cell in each]
+        self.machine = Machine(memory, weather, timeline, recorded, progress.compiling if compiled else None)
+        self.first_state = self.machine.state()
+        columns, first = [], 0
+        for name, (unit, description, is_state, _) in chosen.items():
+            initial = self.first_state.values[cells[name]] if is_state else None
+            is_array = isinstance(memory.names[name], range)
+            columns.append(Column(name, unit, description, first, len(cells[name]), is_array, initial))
+            if name in memory.own_cells:
+                self.machine.recorded_inputs[name] = first
+            first += len(cells[name])
+        review = plant.review_weather(weather) if plant.review_weather else []
+        notes = [*plant.notes, *review, *weather.notes, *(note for each in profiles.values() for note in each.notes)]
+        notes += [f"{name}: {doubt}" for name, each in profiles.items() for doubt in each._doubts(timeline)]
+        self.setup = RunSetup(
+            plant, assembly, weather, timeline, tuple(columns), first, list(dict.fromkeys(notes)), unsized
+        )
+        self.events: list[Event] = []
+        self.recorder = Recorder(self.setup, out, lambda: self.totals(with_reference=False))
+
+    def advance(self, steps: int) -> None:
+        """Take the steps, or fewer if a watched condition is met."""
+        machine, recorder = self.machine, self.recorder
+        done = machine.steps_done
+        last = done + steps
+        while done < last:
+            try:
+                machine.advance(recorder.room(done, machine.steps_ready(last - done)))
+            finally:
+                done = machine.steps_done
+                recorder.filled(done)
+            if done < last:
+                if machine.condition_met is not None:
+                    break
+                self.progress.stepped(done, machine.timeline.steps)
+
+    def totals(self, with_reference: bool = True) -> Totals:
+        machine, assembly = self.machine, self.setup.assembly
+        names, sums = machine.memory.names, machine.sums("totals").tolist()
+        integrals: dict[str, float] = {}
+        stored_change: dict[str, float] = {}
+        for name, member in assembly.members.items():
+            if isinstance(member.field, Output) and not member.field.array:
+                integrals[name] = sums[names[name]]
+                if isinstance(member.field, Stored):
+                    block, change = (
+                        name.partition(".")[0],
+                        machine.values[names[name]] - self.first_state.values[names[name]],
+                    )
+                    stored_change[block] = stored_change.get(block, 0.0) + float(change)
+        streams = iter(machine.sums("stream_totals").tolist())
+        energy = [
+            next(streams) if kind == FLUID else sums[names[f"{port.name}.power"]] for kind, port, _ in assembly.links
+        ]
+        mass = [sums[names[f"{port.name}.mass_flow"]] if kind == FLUID else 0.0 for kind, port, _ in assembly.links]
+        charges = dict(zip(machine.charges, machine.sums("charge_totals").tolist(), strict=True))
+        steps, events = machine.steps_done, tuple(self.events)
+        return Totals(
+            steps,
+            machine.solve_seconds,
+            integrals,
+            energy,
+            mass,
+            charges,
+            stored_change,
+            events,
+            self._reference() if with_reference else None,
+        )
+
+    def _reference(self) -> Results | None:
+        plant, weather, timeline = self.setup.plant.reference, self.setup.weather, self.setup.timeline
+        if plant is None or self.machine.steps_done < timeline.steps or timeline.end - timeline.start < _YEAR:
+            return None
+        key = (simulation_key(plant), weather.digest, timeline)
+        with _references_lock:
+            known = _references.get(key)
+        if known is not None:
+            return known.repriced(plant)
+        try:
+            results = Run(plant, weather, timeline, progress=self.progress, compiled=self._compiled).whole()
+        except (InputError, SimulationError) as error:
+            raise type(error)(f"in the reference plant: {error}") from None
+        with _references_lock:
+            _references[key] = results
+            if len(_references) > _MOST_REFERENCES:
+                del _references[next(iter(_references))]
+        return results
+
+    def whole(self) -> Results:
+        self.advance(self.machine.timeline.steps - self.machine.steps_done)
+        return self.recorder.finish(self.totals())
+
+
+def _sized(plant: Plant, weather: Weather, progress: Progress, compiled: bool) -> Plant:
+    assert plant.sizer is not None
+    unsized = plant.copy()
+    unsized.sizer = None
+
+    def simulate_year(trial: Plant, record: Sequence[str] | None = None) -> Results:
+        progress.say("Sizing the plant with trial years")
+        trial = trial.copy()
+        trial.reference = None
+        # At the trial's own step, so that a study of transients finds the same sizes.
+        return Run(trial, weather, (trial.step, None, None, None), record, None, progress, compiled).whole()
+
+    sized = plant.sizer(unsized, weather, simulate_year).copy()
+    sized.sizer = None
+    return sized

@@ -1,0 +1,1 @@
+"""Many runs of one plant, kept as they finish."""

@@ -1,0 +1,85 @@
+"""Downloads, against a stand-in for PVGIS on loopback."""
+
+import http.server
+import json
+import threading
+import types
+
+import pytest
+from inputs.samples import pvgis_json, sky
+
+from dynsim import InputError, read_weather
+from dynsim.inputs.weather import pvgis
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path):
+    state = types.SimpleNamespace(status=200, body="", requests=[], may_answer=threading.Event())
+    state.may_answer.set()
+
+    class Handler(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            state.requests.append(self.path)
+            if state.may_answer.wait(0.3):
+                self.send_response(state.status)
+                self.end_headers()
+                self.wfile.write(state.body.encode())
+
+        def log_message(self, *arguments):
+            pass
+
+    listener = http.server.HTTPServer(("127.0.0.1", 0), Handler)
+    threading.Thread(target=listener.serve_forever, args=(0.01,), daemon=True).start()
+    monkeypatch.setenv("DYNSIM_PVGIS_URL", f"http://127.0.0.1:{listener.server_port}")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setenv("DYNSIM_CACHE", str(tmp_path))
+    state.stop = lambda: (listener.shutdown(), listener.server_close())
+    yield state
+    state.stop()
+
+
+def test_a_year_is_downloaded_once_and_then_works_offline(server):
+    server.body = pvgis_json(sky(10))
+    first = read_weather("pvgis:37.1,14.6")
+    assert first.describe()["dni_kWh_per_m2"] == pytest.approx(sky(10).dni.sum() / 1000)
+    assert first.describe()["irradiance_minutes_after_stamp"] == 10
+    server.stop()
+    assert read_weather("pvgis:37.10, 14.60") == first
+    assert len(server.requests) == 1
+    assert "lat=37.1&lon=14.6" in server.requests[0]
+
+
+@pytest.mark.parametrize(
+    ("status", "body", "message"),
+    [
+        (400, json.dumps({"message": "Location over the sea."}), "over the sea.*latitude comes first"),
+        (503, "<html>busy</html>", "HTTP status 503"),
+        (200, "<html>log in to the hotel's network</html>", "not a typical year"),
+    ],
+)
+def test_a_failure_is_explained_and_not_cached(server, status, body, message):
+    server.status, server.body = status, body
+    for _ in range(2):
+        with pytest.raises(InputError, match=message):
+            read_weather("pvgis:36,20")
+    assert len(server.requests) == 2
+
+
+def test_offline(server):
+    server.stop()
+    with pytest.raises(InputError, match="may be offline"):
+        read_weather("pvgis:36,20")
+
+
+def test_a_server_that_does_not_answer(server, monkeypatch):
+    monkeypatch.setattr(pvgis, "_TIMEOUT_SECONDS", 0.1)
+    server.may_answer.clear()
+    with pytest.raises(InputError, match="did not answer"):
+        read_weather("pvgis:36,20")
+
+
+@pytest.mark.parametrize("source", ["pvgis:Athens", "pvgis:137,20", "pvgis:37,98,23,73"])
+def test_a_bad_site_asks_nothing(server, source):
+    with pytest.raises(InputError, match="latitude"):
+        read_weather(source)
+    assert not server.requests

@@ -1,0 +1,62 @@
+import pytest
+from hypothesis import given, strategies as st
+
+from dynsim import InputError
+from dynsim.support.units import format_quantity, parse_quantity
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "value"),
+    [
+        ("5 MW", "W", 5e6),
+        ("5MW", "W", 5e6),
+        ("400 kW_th", "W", 4e5),
+        ("2 MWhel", "J", 7.2e9),
+        ("900 EUR/kWp", "EUR/W", 0.9),
+        ("1e6 W", "W", 1e6),
+        ("230 °C", "degC", 230),
+        ("503.15 K", "degC", 230),
+        ("212 degF", "degC", 100),
+        ("5 °C", "K", 5),
+        ("700 m³", "m^3", 700),
+        ("700 m3", "m^3", 700),
+        ("8 bar", "Pa", 8e5),
+        ("7 barg", "Pa", 8.01325e5),
+        ("0.15 €/kWh", "EUR/J", 0.15 / 3.6e6),
+        ("3.6 t/h", "kg/s", 1),
+        ("3.6 MMBtu/h", "W", 1_055_056),
+        ("10min", "s", 600),
+        ("5 %", "1", 0.05),
+    ],
+)
+def test_quantities_as_people_write_them(text, unit, value):
+    assert parse_quantity(text, unit) == pytest.approx(value, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "says"),
+    [
+        ("700", "m^3", 'write "700 m\\^3"'),
+        ("5 MWh", "W", "cannot be converted"),
+        ("5 furlings", "m", "not a known unit"),
+        ("1,5 MW", "W", "decimal point"),
+        ("9 m**9**9**9", "m", "not a known unit"),
+        ("5 MBtu/h", "W", "thousands or millions"),
+        ("warm", "degC", "not a number"),
+    ],
+)
+def test_bad_quantities_say_what_to_write(text, unit, says):
+    with pytest.raises(InputError, match=says):
+        parse_quantity(text, unit)
+
+
+@given(st.floats(-1e12, 1e12), st.sampled_from(["W", "J", "Pa", "s", "EUR/J", "kg/J", "degC", "1"]))
+def test_what_is_written_reads_back_exactly(value, unit):
+    assert parse_quantity(format_quantity(value, unit), unit) == value
+
+
+def test_round_values_are_written_in_usual_units():
+    assert format_quantity(2.2e6, "W") == "2.2 MW"
+    assert format_quantity(600, "s") == "10 min"
+    assert format_quantity(3600, "s") == "1 h"
+    assert format_quantity(0.15 / 3.6e6, "EUR/J") in ("150 EUR/MWh", "0.15 EUR/kWh")
