@@ -33,6 +33,19 @@ _SPELLINGS = {
     "\u00a0": " ",
     "\u202f": " ",
 }
+# Spellings that pint would read, often not as their writer meant them.
+_AMBIGUOUS = {
+    r"[kM]?tons?": "metric, short or long tons, or tons of refrigeration, which are t, short_ton, long_ton and TR",
+    r"m[tT]|MT": "metric tons or millions of them, which are t and Mt",
+    r"[mM](?:Btu|BTU)": "thousands or millions of Btu, which are kBtu and MMBtu",
+    r"[mM]lbs?": "thousands or millions of pounds, which are klb and megapound",
+    r"mWh": "megawatt-hours or milliwatt-hours, which are MWh and milliwatt_hour",
+    r"mW(?! */[ (]*c?m\b)": "megawatts or milliwatts, which are MW and milliwatt",  # mW/(m K) is a usual conductivity
+    r"mJ": "megajoules or millijoules, which are MJ and millijoule",
+    r"mPa(?![ *]+s\b)": "megapascals or millipascals, which are MPa and millipascal",  # mPa s is a usual viscosity
+    r"mEUR": "millions or thousandths of a euro, which are MEUR and millieuro",
+    r"bbl|barrels?": "barrels of 42 or of 31.5 US gallons; write oil_barrel for the first, or use m^3",
+}
 _READABLE_UNITS = {
     "W": ("MW", "kW"),
     "J": ("MWh", "kWh"),
@@ -54,6 +67,8 @@ def _registry() -> Any:
     registry.define("ct = 0.01 EUR")
     registry.define("MMBtu = 1e6 Btu = MMBTU = mmBtu = mmbtu")
     registry.define("barg = bar; offset: 1.01325")
+    registry.define("TR = refrigeration_ton")
+    registry.define("gpm = gallon / minute = GPM")
     return registry
 
 
@@ -87,8 +102,9 @@ def _ask_pint(written_unit: str, unit: str) -> tuple[float, float]:
     unknown = InputError(f'"{written_unit}" is not a known unit')
     if len(spelled) > _LONGEST_QUANTITY or not _PLAIN_UNIT.fullmatch(spelled):
         raise unknown
-    if re.search(r"\bM(?:Btu|BTU)\b", spelled):
-        raise InputError(f'"{written_unit}" may mean thousands or millions of Btu, which are kBtu and MMBtu')
+    for spelling, meanings in _AMBIGUOUS.items():
+        if re.search(rf"\b(?:{spelling})\b", spelled):
+            raise InputError(f'"{written_unit}" may mean {meanings}')
     registry = _registry()
     try:
         source = registry.parse_units(spelled)

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from hypothesis import given, strategies as st
 
@@ -27,6 +29,10 @@ from dynsim.support.units import format_quantity, parse_quantity
         ("3.6 MMBtu/h", "W", 1_055_056),
         ("10min", "s", 600),
         ("5 %", "1", 0.05),
+        ("3.6 tonnes/h", "kg/s", 1),
+        ("40 mW/(m*K)", "W/(m*K)", 0.04),
+        ("2 mPa s", "Pa*s", 0.002),
+        ("100 gpm", "m^3/s", 0.37854117840 / 60),
     ],
 )
 def test_quantities_as_people_write_them(text, unit, value):
@@ -48,6 +54,32 @@ def test_quantities_as_people_write_them(text, unit, value):
 def test_bad_quantities_say_what_to_write(text, unit, says):
     with pytest.raises(InputError, match=says):
         parse_quantity(text, unit)
+
+
+@pytest.mark.parametrize(
+    ("text", "unit", "choices"),
+    [
+        ("3.6 ton/h", "kg/s", {"t": 1, "short_ton": 0.90718474, "long_ton": 1.0160469}),
+        ("80 EUR/ton", "EUR/kg", {"t": 0.08}),
+        ("1 tons", "W", {"TR": 3516.853}),
+        ("3.6 mt/h", "kg/s", {"t": 1, "Mt": 1e6}),
+        ("3.6 MT/h", "kg/s", {"t": 1}),
+        ("36 EUR/mWh", "EUR/J", {"MWh": 1e-8, "milliwatt_hour": 10}),
+        ("5 mW", "W", {"MW": 5e6, "milliwatt": 5e-3}),
+        ("5 mJ", "J", {"MJ": 5e6, "millijoule": 5e-3}),
+        ("1 mPa", "Pa", {"MPa": 1e6, "millipascal": 1e-3}),
+        ("3.6 Mlb/h", "kg/s", {"klb": 0.45359237, "megapound": 453.59237}),
+        ("2 mEUR", "EUR", {"MEUR": 2e6, "millieuro": 2e-3}),
+        ("1 bbl", "m^3", {"oil_barrel": 0.1589873}),
+    ],
+)
+def test_an_ambiguous_unit_is_refused_with_spellings_that_work(text, unit, choices):
+    with pytest.raises(InputError, match="may mean") as refusal:
+        parse_quantity(text, unit)
+    ambiguous = next(word for word in re.findall(r"[a-zA-Z]+", text) if word not in ("EUR", "h"))
+    for spelling, value in choices.items():
+        assert re.search(rf"\b{spelling}\b", str(refusal.value))
+        assert parse_quantity(text.replace(ambiguous, spelling), unit) == pytest.approx(value, rel=1e-6)
 
 
 @given(st.floats(-1e12, 1e12), st.sampled_from(["W", "J", "Pa", "s", "EUR/J", "kg/J", "degC", "1"]))
