@@ -186,6 +186,8 @@ class Block(Declared):
     steered_by_prices: Any = None
     #: For stores: `step` is not repeated for inlets that move by less than this fraction; `commit` makes it good.
     inlet_tolerance: ClassVar[float | None] = None
+    #: Whether a run loads machine code from a file that the block's settings name, as for an FMU.
+    runs_native_code: ClassVar[bool] = False
 
     def setup(self, dt: float) -> None:
         """Derive internals and first states, for a step of `dt` seconds. Raise `InputError` for a bad design."""
