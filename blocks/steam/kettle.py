@@ -103,13 +103,14 @@ class Kettle(Block):
     def setup(self, dt: float) -> None:
         self.steam_temperature, self.heat_per_mass, _ = steam_raising(self.steam_pressure, self.condensate_temperature)
         coldest, hottest = self.inlet.fluid.temperature_range
-        if not coldest < self.steam_temperature < hottest:
+        self.coldest_outlet = self.steam_temperature if self.return_temperature is None else self.return_temperature
+        if self.steam_temperature >= hottest or self.coldest_outlet <= coldest:
+            remedy = f"give a return_temperature above {coldest:.1f} degC, or " * (self.steam_temperature < hottest)
             raise InputError(
                 f"steam at {self.steam_pressure / 1e5:g} bar is at {self.steam_temperature:.1f} degC, but "
                 f"{self.inlet.fluid} is liquid only from {coldest:.1f} to {hottest:.1f} degC; "
-                "change the loop's pressure or its fluid"
+                f"{remedy}change the loop's pressure or its fluid"
             )
-        self.coldest_outlet = self.steam_temperature if self.return_temperature is None else self.return_temperature
         if not self.steam_temperature <= self.coldest_outlet < hottest:
             raise InputError(
                 f"return_temperature is {self.coldest_outlet:g} degC, but must lie between the steam's "

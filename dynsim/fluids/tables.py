@@ -8,11 +8,12 @@ import numpy as np
 
 from dynsim.fluids import lookups
 from dynsim.fluids.lookups import NODES
+from dynsim.fluids.wider_ranges import widened
 from dynsim.support import cache
 from dynsim.support.errors import InputError
 
 KELVIN = 273.15
-_TABLE_FORMAT = 2
+_TABLE_FORMAT = 3
 _SAMPLES = 3000
 _WATER_RANGE = (0.01, 800.0)
 _AIR_RANGE = (-70.0, 1200.0)
@@ -63,6 +64,12 @@ def _sample_table(substance: str, phase: str, pressure: float) -> np.ndarray:
     if substance == "Water":
         return _water_table(phase, pressure)
     samples = _sample(substance, pressure, *(_AIR_RANGE if phase == "gas" else _liquid_range(substance, pressure)))
+    if len(samples) < 2:
+        raise InputError(
+            f"CoolProp lacks the viscosity or the conductivity of {substance}; choose another fluid, or give constant "
+            "properties, as in {heat_capacity: 2.2 kJ/(kg*K), density: 790 kg/m^3}"
+        )
+    samples = widened(substance, pressure, samples)
     return _tabulate(samples, np.linspace(samples[0, -1], samples[-1, -1], NODES))
 
 

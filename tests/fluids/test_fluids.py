@@ -26,6 +26,7 @@ PROPERTIES = {"density": "D", "heat_capacity": "C", "viscosity": "V", "conductiv
 def test_tables_are_within_a_thousandth_of_coolprop(name):
     fluid = Fluid(name)
     lowest, highest = fluid.temperature_range
+    lowest, highest = (300 if "salt" in name else lowest), (100 if "glycol" in name else highest)
     celsius = np.linspace(lowest + 0.01, highest - 0.01, 397)
 
     def coolprop(output):
@@ -64,3 +65,42 @@ def test_enthalpy_and_temperature_are_inverses_even_outside_the_range():
 def test_an_unknown_fluid_gets_a_suggestion():
     with pytest.raises(InputError, match='did you mean "therminol-vp1"'):
         Fluid("terminol vp1")
+
+
+def properties_at(fluid, celsius):
+    return {name: getattr(dynsim, name)(fluid, enthalpy(fluid, celsius)) for name in PROPERTIES}
+
+
+def test_solar_salt_follows_zavoico_from_260_degrees():
+    salt = Fluid("solar-salt")
+    assert salt.temperature_range == pytest.approx((260, 600), abs=1e-3)
+    expected = {"density": 1905.56, "heat_capacity": 1492.88, "viscosity": 3.502e-3, "conductivity": 0.4981}
+    assert properties_at(salt, 290) == pytest.approx(expected, rel=1e-3)
+    assert enthalpy(salt, 565) - enthalpy(salt, 265) == pytest.approx(300 * (1443 + 0.172 * 415), rel=1e-3)
+
+
+def test_hot_glycol_agrees_with_a_data_sheet():
+    """Tyfocor LS, about 42 % propylene glycol, as its maker's figures are given in the CARNOT toolbox."""
+    found = properties_at(Fluid("propylene-glycol-42 at 6 bar"), 120)
+    assert found["density"] == pytest.approx(959, rel=0.01)
+    assert found["heat_capacity"] == pytest.approx(3990, rel=0.01)
+    assert found["conductivity"] == pytest.approx(0.483, rel=0.1)
+    for bar, boiling in ((1.8, 120), (2.5, 130), (3.2, 140), (4.2, 150)):
+        assert Fluid("propylene-glycol-42", bar * 1e5).temperature_range[1] == pytest.approx(boiling, abs=3)
+
+
+@pytest.mark.parametrize("name", ["ethylene-glycol-10", "ethylene-glycol-60", "propylene-glycol-40"])
+def test_glycols_reach_150_degrees_with_no_jump_and_obey_the_second_law(name):
+    glycol = Fluid(name, "6 bar")
+    assert glycol.temperature_range[1] == pytest.approx(150, abs=1e-3)
+    assert properties_at(glycol, 100.1) == pytest.approx(properties_at(glycol, 99.9), rel=5e-3)
+    for celsius in (100, 125, 149):
+        below, above = enthalpy(glycol, celsius - 1), enthalpy(glycol, celsius + 1)
+        slope = (above - below) / (entropy(glycol, above) - entropy(glycol, below))
+        assert slope == pytest.approx(celsius + 273.15, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["INCOMP::Acetone", "INCOMP::FoodWater", "INCOMP::Nothing", "INCOMP::MEG-95%"])
+def test_a_liquid_that_coolprop_cannot_give_whole_is_refused_by_name(name):
+    with pytest.raises(InputError, match=name):
+        enthalpy(Fluid(name), 20)

@@ -81,3 +81,11 @@ def test_steam_demand_takes_only_heat_that_is_hot_enough(offered_at, delivered):
     results = run(SteamDemand(flow=2), {"heat": Offer(1e6, temperature=offered_at)}, steps=1)
     assert last(results, "delivered") == delivered
     assert last(results, "unmet") == pytest.approx(2 * HEAT_PER_KG - delivered, rel=1e-5)
+
+
+def test_salt_raises_steam_that_is_colder_than_it_may_get():
+    ports = {"inlet": Stream(450, 1, "solar-salt"), "heat": Take(1e9)}
+    with pytest.raises(InputError, match="give a return_temperature above 260"):
+        run(Kettle(area=30), ports, steps=1)
+    results = run(Kettle(area=30, return_temperature=290), ports, steps=1)
+    assert last(results, "delivered") == pytest.approx(160 * (1443 + 0.172 * 370), rel=1e-3)
