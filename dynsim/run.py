@@ -71,6 +71,7 @@ class Run:
             first += len(cells[name])
         review = plant.review_weather(weather) if plant.review_weather else []
         notes = [*plant.notes, *review, *weather.notes, *(note for each in profiles.values() for note in each.notes)]
+        notes += assembly.notes
         notes += [f"{name}: {doubt}" for name, each in profiles.items() for doubt in each._doubts(timeline)]
         self.setup = RunSetup(
             plant, assembly, weather, timeline, tuple(columns), first, list(dict.fromkeys(notes)), unsized

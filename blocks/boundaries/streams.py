@@ -15,6 +15,7 @@ from dynsim import (
     InputError,
     Loss,
     Output,
+    Param,
     Price,
     enthalpy,
     entropy,
@@ -23,10 +24,14 @@ from dynsim import (
 
 
 class FluidSource(Block):
-    """The start of an open circuit: a stream with a given flow and temperature."""
+    """The start of an open circuit: a stream with a given flow and temperature.
+
+    A flow given by volume, such as `20 l/min`, becomes a mass flow at the density at `density_temperature`.
+    """
 
     flow = Input("kg/s", "mass flow", at_least=0)
     temperature = Input("degC", "temperature of the stream")
+    density_temperature = Param("degC", "for a flow given by volume; unset, the stream's mean", default=None)
     fluid = FluidParam()
 
     outlet = FluidOut(sets_flow=True)
@@ -37,6 +42,13 @@ class FluidSource(Block):
         self.outlet.mass_flow = flow
         self.outlet.enthalpy = specific_enthalpy
         self.inflow = flow * specific_enthalpy
+
+    def volume_flow_temperature(self) -> float:
+        if self.density_temperature is not None:
+            return self.density_temperature
+        if self.temperature is None:
+            raise InputError("its temperature comes from a wire; give a density_temperature")
+        return self.temperature if isinstance(self.temperature, float) else self.temperature.mean()
 
 
 class FluidSink(Block):

@@ -24,6 +24,8 @@ class Pump(Block):
 
     It takes mass flow x pressure_rise / (density x efficiency) of electricity, and slows down if less is
     available. Friction turns all of that into heat in the stream. The circuit's pressure is not changed.
+
+    A flow given by volume, such as `20 m^3/h`, becomes a mass flow at the density at `density_temperature`.
     """
 
     is_heat_source = False
@@ -33,6 +35,7 @@ class Pump(Block):
     min_flow = Param("kg/s", "mass flow kept up even when less is asked for", default=0.0, at_least=0)
     pressure_rise = Param("Pa", "pressure drop of the circuit; needs electricity if above 0", default=0.0, at_least=0)
     efficiency = Param("1", "hydraulic power per electricity", default=0.7, above=0, at_most=1)
+    density_temperature = Param("degC", "for flows given by volume; unset, 20 degC or the nearest liquid", default=None)
     cost = Cost("EUR", "investment")
     fluid = FluidParam()
 
@@ -58,6 +61,10 @@ class Pump(Block):
         self.outlet.mass_flow = flow
         self.outlet.enthalpy = self.inlet.enthalpy + work
         self.electricity.power = flow * work
+
+    def volume_flow_temperature(self) -> float:
+        usual = clamp(20.0, *self.inlet.fluid.temperature_range)
+        return usual if self.density_temperature is None else self.density_temperature
 
     def investment(self) -> float:
         return self.cost

@@ -76,7 +76,7 @@ class FlatPlateField(Block):
     elements = Param("1", "pieces of the flow path", default=10, at_least=1, at_most=200, integer=True)
     set_point = Input("degC", "outlet temperature that wanted_flow aims at", default=70)
     min_rise = Param("K", "least rise from inlet to outlet that wanted_flow aims at", default=5, above=0)
-    max_temperature = Param("degC", "where it sheds heat; unset, 5 K inside the fluid's range", default=None)
+    max_temperature = Param("degC", "where it sheds heat; unset, 5 K inside the range; glycol 95", default=None)
     min_temperature = Param("degC", "kept by trace heating; unset, 3 K above the fluid's lowest", default=None)
     initial_temperature = Param("degC", "temperature at the start", default=20)
     measured_beam = Input("W/m^2", "beam irradiance on the plane, in place of the weather's", default=None)

@@ -1,11 +1,13 @@
 """The temperatures between which defocusing and trace heating keep a collector's fluid."""
 
 import math
+import re
 
 from blocks.storage.tank import FREEZE_MARGIN
 from dynsim import Fluid, InputError
 
 _BOILING_MARGIN = 5.0  # K below the highest temperature of a fluid's range
+_USUAL_HIGHEST_GLYCOL = 95.0  # °C; a hotter loop must be built for it, and so must be asked for
 
 
 def protected_range(
@@ -13,6 +15,8 @@ def protected_range(
 ) -> tuple[float, float]:
     """A block's `min_temperature` and `max_temperature` in °C, checked, and taken from the fluid where unset."""
     coldest, hottest = fluid.temperature_range
+    if re.search(r"glycol|::M[EP]G-", fluid.name):
+        usual_highest = min(usual_highest, _USUAL_HIGHEST_GLYCOL)
     lowest = coldest + FREEZE_MARGIN if lowest is None else lowest
     highest = min(usual_highest, hottest - _BOILING_MARGIN) if highest is None else highest
     if not coldest <= lowest < highest <= hottest:

@@ -30,6 +30,7 @@ class Assembly:
     signals: dict[str, Signal]  # by the full name of the input that each feeds
     units: dict[str, str]  # of the fields whose unit follows the wiring
     flows: Flows
+    notes: tuple[str, ...] = ()
 
     def unit(self, name: str) -> str:
         return self.units.get(name) or getattr(self.members[name].field, "unit", "1")
@@ -50,6 +51,7 @@ def assemble(plant: Plant, dt: float) -> Assembly:
     wiring = Wiring(plant)
     units = signals.settle_units(wiring)
     flows = circuits.solve_flows(wiring, circuits.settle_fluids(wiring))
+    notes = () if wiring.problems else signals.settle_volume_flows(wiring, units)
     if not wiring.problems:
         for name, block in wiring.blocks.items():
             _set_up(wiring, name, block, dt)
@@ -58,7 +60,7 @@ def assemble(plant: Plant, dt: float) -> Assembly:
     if wiring.problems:
         raise InputError(*dict.fromkeys(wiring.problems))
     ports = sorted(wiring.ports.values(), key=lambda port: port.name)
-    return Assembly(wiring.blocks, wiring.members, ports, wiring.links, wiring.signals, units, flows)
+    return Assembly(wiring.blocks, wiring.members, ports, wiring.links, wiring.signals, units, flows, notes)
 
 
 def _set_up(wiring: Wiring, name: str, block: Block, dt: float) -> None:

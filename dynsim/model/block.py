@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
 
 from dynsim.fluids.fluid import Fluid
-from dynsim.model.fields import REQUIRED, Field, Input, Setting
+from dynsim.model.fields import REQUIRED, Field, Input, Setting, kept_as_volume
 from dynsim.support.errors import InputError, nearest, suggest
 
 MOST_PARTS = 1000
@@ -60,15 +60,16 @@ class Declared:
         if field is None:
             return [Mistake(name, f"is not a parameter of {type(self).__name__}; {suggest(name, self._settings)}")]
         try:
-            parsed, mistakes = (
-                field.read(value, folder) if isinstance(field, Parts) else (field.parse(value, folder), [])
-            )
+            parsed, mistakes = self._parse(field, value, folder)
         except InputError as error:
             self._given.setdefault(name, self.__dict__[name])
             return [Mistake(name, problem) for problem in error.problems]
         self.__dict__[name] = parsed
         self._given[name] = value if isinstance(value, str) and isinstance(parsed, float) else parsed
         return mistakes
+
+    def _parse(self, field: Setting, value: Any, folder: Path | None) -> tuple[Any, list[Mistake]]:
+        return field.read(value, folder) if isinstance(field, Parts) else (field.parse(value, folder), [])
 
     def _raise(self, mistakes: list[Mistake]) -> None:
         if mistakes:
@@ -196,6 +197,10 @@ class Block(Declared):
         """The fluids that the block itself decides, by port name, beyond those of a `FluidParam`."""
         return {}
 
+    def volume_flow_temperature(self) -> float | None:
+        """The °C at which flows given by volume become mass, here and in blocks wired to it; None if they cannot."""
+        return None
+
     def investment(self) -> float:
         """What the block costs to build, in EUR, from its settings alone."""
         return 0.0
@@ -207,6 +212,12 @@ class Block(Declared):
     def ground_area(self) -> float:
         """The land that a solar field takes, in m²."""
         return 0.0
+
+    def _parse(self, field: Setting, value: Any, folder: Path | None) -> tuple[Any, list[Mistake]]:
+        try:
+            return super()._parse(field, value, folder)
+        except InputError as error:
+            return kept_as_volume(field, field.unit, value, folder, error), []
 
     def _members(self) -> Iterator[Member]:
         for name, field in self._fields.items():

@@ -20,6 +20,7 @@ from dynsim.support.errors import InputError, suggest
 from dynsim.support.units import format_quantity, looks_like_quantity, parse_quantity
 
 REQUIRED: Any = ...
+MASS_FLOW, VOLUME_FLOW = "kg/s", "m^3/s"
 _ABSOLUTE_ZERO = -273.15
 _FLAG_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _BOUND_TESTS = {"above": operator.gt, "at least": operator.ge, "below": operator.lt, "at most": operator.le}
@@ -194,6 +195,23 @@ def _varies(value: Any) -> bool:
         return names_a_file or (not looks_like_quantity(value) and any(mark in value for mark in "./\\#"))
     pandas = sys.modules.get("pandas")
     return isinstance(value, Profile | Path | dict) or (pandas is not None and isinstance(value, pandas.Series))
+
+
+def kept_as_volume(field: Setting, unit: str, value: Any, folder: Path | None, refusal: InputError) -> str | Profile:
+    """A refused mass flow that is a volume flow: its text, or its profile in m³/s, until the fluids are known."""
+    if unit != MASS_FLOW or not isinstance(field, Param) or field.many:
+        raise refusal
+    # The field's own bounds are by mass, and are checked once the density is known.
+    reader = (Input if isinstance(field, Input) else Param)(VOLUME_FLOW, field.description)
+    try:
+        volume = reader.parse_in(VOLUME_FLOW, value) if isinstance(value, WithFolder) else reader.parse(value, folder)
+    except InputError as error:
+        # Whichever reading got past the unit has found the real fault.
+        is_volume = "cannot be converted" in str(refusal) and "cannot be converted" not in str(error)
+        raise (error if is_volume else refusal) from None
+    if not isinstance(volume, Profile) and not isinstance(value, str):
+        raise refusal
+    return volume if isinstance(volume, Profile) else value
 
 
 class Price(Input):

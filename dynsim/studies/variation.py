@@ -20,7 +20,7 @@ from dynsim.support.units import conversion, number_and_unit
 MOST_CASES = 10_000_000
 
 _CALL = re.compile(r"([A-Za-z-]+)\s*\((.*)\)\s*([^,()]*)")
-_DECLARED_UNITS = "W J degC Pa s m m^2 m^3 kg kg/s W/K EUR EUR/J EUR/W EUR/kg kg/J".split()  # noqa: SIM905
+_DECLARED_UNITS = "W J degC Pa s m m^2 m^3 kg kg/s m^3/s W/K EUR EUR/J EUR/W EUR/kg kg/J".split()  # noqa: SIM905
 _ARGUMENTS = {
     "uniform": "LOW, HIGH",
     "normal": "MEAN, DEVIATION",

@@ -11,6 +11,7 @@ from dynsim.inputs import Profile
 from dynsim.model.assembly import Assembly
 from dynsim.model.fields import Choice, Cost, Flag, Input, Output, Param, Setting, State
 from dynsim.model.ports import FLUID, Port
+from dynsim.model.signals import by_mass
 from dynsim.model.wiring import WEATHER, port_variables
 from dynsim.support.errors import InputError, suggest
 
@@ -147,7 +148,8 @@ class Variables:
         try:
             if not isinstance(field, Param):
                 return cell, as_number(field.parse(value), getattr(field, "options", None))
-            number = field._parse_number(self._assembly.units.get(name, field.unit), value)
+            unit, assembly = self._assembly.units.get(name, field.unit), self._assembly
+            number = field._parse_number(unit, by_mass(assembly, name, value) if unit == "kg/s" else value)
         except InputError as error:
             raise InputError(f"{name} {error}") from None
         if field is _PROFILE_FACTOR and (scaled := self._scaled_by(name)):
