@@ -3,7 +3,7 @@ VENV ?= .venv
 PYTHON ?= python3
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint validate benchmark
+.PHONY: demo test lint validate templates pictures benchmark
 
 demo: $(VENV)/.plain
 	$(BIN)/dynsim run tht-parallel
@@ -19,6 +19,14 @@ lint: $(VENV)/.test
 
 validate: $(VENV)/.plain
 	$(BIN)/dynsim validate $(if $(DATA),--data $(DATA))
+
+# Every template for a year at three steps, with madrid.csv, warsaw.csv and bolivia.csv of DATA/weather.
+templates: $(VENV)/.test
+	TEMPLATE_WEATHER=$(or $(DATA),$(error give DATA=FOLDER))/weather $(BIN)/pytest -q -n auto tests/plant_layouts/test_templates.py
+
+pictures: $(VENV)/.plain
+	for name in $(basename $(notdir $(wildcard docs/images/*.svg plant_layouts/templates/*.yaml))); do \
+		$(BIN)/dynsim draw $$name --out docs/images/$$name.svg || exit; done
 
 benchmark: $(VENV)/.benchmark
 	$(BIN)/python -m benchmarks $(OPTIONS)

@@ -56,7 +56,7 @@ def load_checked(source: str, settings: list[str] | None) -> "Plant":
 
 def new(
     layout: Annotated[
-        str, typer.Argument(metavar="LAYOUT", help="A layout, a plant file to convert, or a run's results.")
+        str, typer.Argument(metavar="LAYOUT", help="A layout, a template, a plant file to convert, or a run's results.")
     ],
     out: Annotated[Path | None, typer.Option(help="A .yaml or .py file. Without it, NAME.yaml.")] = None,
     settings: SetOption = None,
@@ -64,6 +64,7 @@ def new(
     force: Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a layout out as a commented plant file, to edit."""
+    from dynsim.plant_files.registry import ready_made
     from dynsim.plant_files.writing import save
 
     out = out or named_after(layout, ".yaml")
@@ -71,7 +72,10 @@ def new(
         safe_writing.check_suffix(out, ".yaml", ".yml", ".py")
     if os.path.lexists(out) and not force:
         raise InputError(f"{out} exists already; choose another name with --out, or replace it with --force")
-    if Path(layout).suffix.lower() != ".h5":
+    if isinstance(template := ready_made(layout), Path) and not settings and out.suffix.lower() != ".py":
+        # As it stands, with its own comments.
+        safe_writing.write_text(out, template.read_text(encoding="utf-8"))
+    elif Path(layout).suffix.lower() != ".h5":
         save(_sized(load_checked(layout, settings), weather), out)
     elif settings or weather or out.suffix.lower() == ".py":
         raise InputError(f"the plant in {layout} is written out as it was run: as YAML, without --set or --weather")
@@ -107,11 +111,13 @@ def blocks(
         _show(registry.block_types(), name, as_json)
 
 
-def layouts(name: Annotated[str | None, typer.Argument(help="A layout.")] = None, as_json: JsonOption = False) -> None:
+def layouts(
+    name: Annotated[str | None, typer.Argument(help="A layout or a template.")] = None, as_json: JsonOption = False
+) -> None:
     """List the ready-made plants, or show one with its parameters."""
     from dynsim.plant_files import registry
 
-    _show(registry.layouts(), name, as_json)
+    _show(registry.layouts() | registry.templates(), name, as_json)
 
 
 def schema(
@@ -135,9 +141,7 @@ def schema(
 
 
 def _show(known: Mapping[str, Any], name: str | None, as_json: bool, in_full: bool = False) -> None:
-    from dynsim.plant_files.catalogue import describe
-
-    chosen = [describe(each) for key, each in known.items() if name is None or key.lower() == name.lower()]
+    chosen = [_described(key, each) for key, each in known.items() if name is None or key.lower() == name.lower()]
     if name is not None and not chosen:
         raise InputError(f'there is no "{name}"; {suggest(name, known)}')
     if as_json:
@@ -151,6 +155,13 @@ def _show(known: Mapping[str, Any], name: str | None, as_json: bool, in_full: bo
                 typer.echo(group)
             members = [facts for facts in chosen if facts.get("group", "") == group]
             print_table([(facts["name"], facts["summary"]) for facts in members], "  " * bool(group))
+
+
+def _described(name: str, what: Any) -> dict[str, Any]:
+    from dynsim.plant_files.catalogue import describe, describe_template
+    from dynsim.plant_files.plant_file import read_plant_file
+
+    return describe_template(name, read_plant_file(what)) if isinstance(what, Path) else describe(what)
 
 
 def _show_one(facts: dict[str, Any]) -> None:

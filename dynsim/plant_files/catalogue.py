@@ -17,6 +17,7 @@ from dynsim.model.fields import (
     follows_wiring,
 )
 from dynsim.model.layout import Layout
+from dynsim.model.plant import Plant
 from dynsim.model.ports import PortField
 from dynsim.plant_files.definition import summary_of
 from dynsim.support.units import format_quantity
@@ -35,6 +36,25 @@ def describe(declared: type[Declared]) -> dict[str, Any]:
     package, *topics = declared.__module__.split(".")
     group = topics[0] if package == "blocks" else package if not package.startswith("dynsim_user") else "your own"
     return facts | {"group": group, "ports": _fields(declared, PortField), "outputs": _fields(declared, Output)}
+
+
+def describe_template(name: str, plant: Plant) -> dict[str, Any]:
+    """A template in a layout's terms. Its parameters are the settings that it exposes."""
+    parameters = []
+    for outer, inner in plant.flattened().exposed.items():
+        block, _, key = inner.partition(".")
+        holder, prefix = plant[block]._holder_of(key)
+        if (field := holder._settings.get(key.removeprefix(prefix))) is not None:
+            given = {"required": False, "default": holder._definition(defaults=True).get(field.name)}
+            parameters.append({"name": outer, "description": f"{block}: {field.description}", **_facts(field), **given})
+    description = plant.description.strip()
+    return {
+        "name": name,
+        "summary": " ".join(description.partition("\n")[0].split()),
+        "description": description,
+        "parameters": parameters,
+        "group": "templates",
+    }
 
 
 def _fields(declared: type[Declared], kind: type) -> list[dict[str, Any]]:

@@ -13,14 +13,14 @@ from dynsim.model.layout import Layout
 from dynsim.model.plant import Plant
 from dynsim.plant_files import user_code
 from dynsim.plant_files.definition import summary_of
-from dynsim.plant_files.registry import classes_in, layouts
+from dynsim.plant_files.registry import classes_in, layouts, ready_made, templates
 from dynsim.support.errors import InputError, suggest
 
 _Build = Callable[[Mapping[str, Any]], Plant]
 
 
 def load(source: Any, settings: Mapping[str, Any] | None = None, /, **more_settings: Any) -> Plant:
-    """A new plant from a layout's name, a YAML or Python file, a `Layout`, a `build` function or a `Plant`.
+    """A new plant from a layout's or template's name, a plant file, a `Layout`, a `build` function or a `Plant`.
 
     A plain key such as `modules` sets a parameter of the layout or function, or one that the plant exposes.
     A dotted key such as `tank.zones`, `economics.lifetime` or `reference.boiler.efficiency` is set after building.
@@ -57,11 +57,11 @@ def _opened(source: Any) -> _Build:
 def _named(source: str | Path) -> _Build:
     path = locate(str(source))
     if isinstance(source, str) and not re.search(r"[./\\]", source):
-        if layout := layouts().get(source.lower().replace("_", "-")) or layouts().get(source):
-            return _opened(layout)
+        if found := ready_made(source):
+            return _opened(found)
         if len(source) > 200 or not path.is_file():
-            files = [each.name for each in Path().glob("*.y*ml")]
-            raise InputError(f'"{source}" is neither a layout nor a file; {suggest(source, [*layouts(), *files])}')
+            known = [*layouts(), *templates(), *(each.name for each in Path().glob("*.y*ml"))]
+            raise InputError(f'"{source}" is neither a layout nor a file; {suggest(source, known)}')
     if path.suffix.lower() == ".py":
         return _python_file(path)
     if path.suffix.lower() == ".h5":

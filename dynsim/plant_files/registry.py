@@ -1,7 +1,7 @@
 """The blocks and layouts that installed packages offer through the entry points `dynsim.blocks` and `dynsim.layouts`.
 
 An entry point names a module or a package. Every class in it counts, unless its name starts with an underscore or
-its own body sets `abstract = True`.
+its own body sets `abstract = True`. The plant files in a layout package's folder `templates` count too.
 """
 
 import functools
@@ -10,6 +10,7 @@ import importlib.metadata
 import pkgutil
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from types import ModuleType
 from typing import TypeVar
 
@@ -38,6 +39,23 @@ def layouts() -> dict[str, type[Layout]]:
     return dict(sorted(found.items()))
 
 
+@functools.cache
+def templates() -> dict[str, Path]:
+    """The plant files that are known by name. A layout of the same name comes first."""
+    found: dict[str, Path] = {}
+    for name in _entry_modules("dynsim.layouts"):
+        for folder in getattr(next(_modules(name), None), "__path__", ()):
+            for file in Path(folder).glob("templates/*.yaml"):
+                found.setdefault(file.stem, file)
+    return {name: file for name, file in sorted(found.items()) if name not in layouts()}
+
+
+def ready_made(name: str) -> type[Layout] | Path | None:
+    """The layout or the template of this name."""
+    known: dict[str, type[Layout] | Path] = {**layouts(), **templates()}
+    return known.get(name.lower().replace("_", "-")) or known.get(name)
+
+
 def classes_in(module: ModuleType, base: type[_Base]) -> list[type[_Base]]:
     """The usable subclasses of `base` among a module's names, whether it defines or imports them."""
     return [
@@ -58,10 +76,14 @@ def _add(found: dict[str, type[_Base]], name: str, candidate: type[_Base]) -> No
         warnings.warn(message, DynsimWarning, stacklevel=1)
 
 
-def _registered(group: str, base: type[_Base]) -> Iterator[type[_Base]]:
+def _entry_modules(group: str) -> list[str]:
     # Ours come first, so that installing a library cannot change what an existing plant file means.
     entries = sorted(importlib.metadata.entry_points(group=group), key=lambda each: (each.name != "dynsim", each.name))
-    for name in dict.fromkeys(entry.module for entry in entries):
+    return list(dict.fromkeys(entry.module for entry in entries))
+
+
+def _registered(group: str, base: type[_Base]) -> Iterator[type[_Base]]:
+    for name in _entry_modules(group):
         for module in _modules(name):
             yield from (each for each in classes_in(module, base) if each.__module__ == module.__name__)
 

@@ -9,7 +9,7 @@ from plant_files.plants import HEATER
 
 import dynsim
 from dynsim.cli import main
-from dynsim.plant_files.registry import block_types, layouts
+from dynsim.plant_files.registry import block_types, layouts, templates
 
 WEEK = ("--start", "07-01", "--days", "7")
 
@@ -165,7 +165,7 @@ def test_bad_input_ends_with_2_and_a_message(command, arguments, message):
 
 
 def test_blocks_and_layouts_are_listed_and_explained(command):
-    for name, known in (("blocks", block_types()), ("layouts", layouts())):
+    for name, known in (("blocks", block_types()), ("layouts", layouts() | templates())):
         assert [each["name"] for each in json.loads(command(name, "--json")[1])] == list(known)
         assert set(known) <= set(command(name)[1].split())
     tank = json.loads(command("blocks", "tank", "--json")[1])
