@@ -31,6 +31,7 @@ from .inputs import (
     read_weather as read_weather,
 )
 from .model.block import Block as Block, Part as Part, Parts as Parts
+from .model.costs.terms import Ageing as Ageing
 from .model.equations import Clock as Clock, add_heat as add_heat, clamp as clamp, fail as fail, unchecked as unchecked
 from .model.fields import (
     Choice as Choice,

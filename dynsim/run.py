@@ -1,5 +1,6 @@
 """One run of a plant: preparing it, taking its steps, and handing over what it computed."""
 
+import functools
 import threading
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,6 +13,7 @@ from dynsim.engine.memory.allocation import Memory
 from dynsim.engine.memory.variables import choose_recorded
 from dynsim.inputs import Timeline, Weather
 from dynsim.model.assembly import assemble
+from dynsim.model.costs.lifetime import aged, ages_by_year, reference_of
 from dynsim.model.fields import Output, Stored
 from dynsim.model.plant import Plant
 from dynsim.model.ports import FLUID
@@ -116,6 +118,8 @@ class Run:
         mass = [sums[names[f"{port.name}.mass_flow"]] if kind == FLUID else 0.0 for kind, port, _ in assembly.links]
         charges = dict(zip(machine.charges, machine.sums("charge_totals").tolist(), strict=True))
         steps, events = machine.steps_done, tuple(self.events)
+        timeline = self.setup.timeline
+        is_appraised = with_reference and steps == timeline.steps and timeline.end - timeline.start >= _YEAR
         return Totals(
             steps,
             machine.solve_seconds,
@@ -125,12 +129,26 @@ class Run:
             charges,
             stored_change,
             events,
-            self._reference() if with_reference else None,
+            self._reference() if is_appraised else None,
+            self._aged_years if is_appraised else (),
         )
 
+    @functools.cached_property
+    def _aged_years(self) -> tuple[Results, ...]:
+        plant, weather, timeline = self.setup.plant, self.setup.weather, self.setup.timeline
+        ages, runs = [tuple(each.items()) for each in ages_by_year(plant)], {}
+        for year, each in enumerate(ages, 1):
+            if each not in runs:
+                self.progress.say(f"Simulating year {year} of the ageing plant")
+                try:
+                    runs[each] = Run(aged(plant, dict(each)), weather, timeline, compiled=self._compiled).whole()
+                except (InputError, SimulationError) as error:
+                    raise type(error)(f"in year {year} of the ageing plant: {error}") from None
+        return tuple(runs[each] for each in ages)
+
     def _reference(self) -> Results | None:
-        plant, weather, timeline = self.setup.plant.reference, self.setup.weather, self.setup.timeline
-        if plant is None or self.machine.steps_done < timeline.steps or timeline.end - timeline.start < _YEAR:
+        plant, weather, timeline = reference_of(self.setup.plant), self.setup.weather, self.setup.timeline
+        if plant is None:
             return None
         key = (simulation_key(plant), weather.digest, timeline)
         with _references_lock:

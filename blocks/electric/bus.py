@@ -20,6 +20,7 @@ class ElectricBus(Block):
     own_use = Output("W", "own generation that the loads use")
 
     steered_by_prices = True
+    _is_blind_to_co2 = True  # it weighs only its own sources' prices, and passes the grid's on
 
     def step(self, clock: Clock) -> None:
         bid = self.export.bid if self.export.connected else 0.0

@@ -43,7 +43,6 @@ class Cogenerator(Limits):
     efficiency = Param("1", "electricity per fuel at full load, by the lower heating value", above=0, below=1)
     min_power = Input("W", "electricity to make even if its heat is not taken", default=0, at_least=0)
     specific_cost = Cost("EUR/W", "investment per rated electric power")
-    maintenance_cost = Cost("EUR/year", "upkeep; if unset, the plant's usual share of the investment", default=None)
 
     fuel = FuelIn()
     heat = HeatOut()
@@ -96,9 +95,6 @@ class Cogenerator(Limits):
 
     def investment(self) -> float:
         return self.specific_cost * self.power
-
-    def maintenance(self) -> float | None:
-        return self.maintenance_cost
 
     def _efficiency_at(self, load: float) -> float:
         steady = clamp(load, self.min_load, 1.0)

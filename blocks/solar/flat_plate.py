@@ -8,6 +8,7 @@ import numpy as np
 from blocks.solar.geometry import diffuse_on_plane, plane_incidence_cosine, plane_normal
 from blocks.solar.protection import protected_range
 from dynsim import (
+    Ageing,
     Block,
     Clock,
     Cost,
@@ -81,8 +82,8 @@ class FlatPlateField(Block):
     initial_temperature = Param("degC", "temperature at the start", default=20)
     measured_beam = Input("W/m^2", "beam irradiance on the plane, in place of the weather's", default=None)
     measured_diffuse = Input("W/m^2", "diffuse irradiance on the plane, in place of the weather's", default=None)
+    ageing = Ageing("yearly loss of optical efficiency, such as 0.5 %", of=["peak_efficiency"])
     specific_cost = Cost("EUR/m^2", "investment per gross area")
-    maintenance_cost = Cost("EUR/year", "upkeep; if unset, the plant's usual share of the investment", default=None)
     ground_cover = Cost("1", "collector area over the land it takes", default=0.4, at_least=0.01)
     fluid = FluidParam()
 
@@ -209,9 +210,6 @@ class FlatPlateField(Block):
 
     def investment(self) -> float:
         return self.specific_cost * self.area
-
-    def maintenance(self) -> float | None:
-        return self.maintenance_cost
 
     def ground_area(self) -> float:
         return self.area / self.ground_cover

@@ -1,7 +1,7 @@
 """The photovoltaic field."""
 
 from blocks.solar.geometry import diffuse_on_plane, plane_incidence_cosine, plane_normal
-from dynsim import Block, Clock, Cost, ElectricityOut, Gain, Internal, Loss, Output, Param, clamp
+from dynsim import Ageing, Block, Clock, Cost, ElectricityOut, Gain, Internal, Loss, Output, Param, clamp
 
 _RATED_IRRADIANCE = 1000.0  # W/m²
 _RATED_TEMPERATURE = 25.0  # °C
@@ -28,6 +28,7 @@ class PVField(Block):
         "1/K", "change of power with the cells' temperature, such as -0.004 1/K", default=0, at_least=-0.01, at_most=0
     )
     noct = Param("degC", "nominal operating cell temperature", default=45, at_least=20, at_most=80)
+    ageing = Ageing("yearly loss of power, such as 0.5 %", of=["peak_power", "system_efficiency"])
     specific_cost = Cost("EUR/W", "investment per peak power")
     ground_cover = Cost("1", "module area over the land it takes", default=0.8, at_least=0.01)
 

@@ -3,7 +3,7 @@
 import math
 
 from blocks.solar.receiver import ReceiverRows
-from dynsim import Clock, Cost, Gain, InputError, Internal, Loss, Output, Param
+from dynsim import Ageing, Clock, Cost, Gain, InputError, Internal, Loss, Output, Param
 
 _AXIS_AZIMUTHS = {"north-south": 0.0, "east-west": 90.0}
 
@@ -30,6 +30,7 @@ class ReceiverField(ReceiverRows):
     )
     peak_efficiency = Param("1", "optical efficiency at normal incidence", above=0, at_most=1)
     cleanliness = Param("1", "share of the light that dirt lets through", default=1, at_least=0, at_most=1)
+    ageing = Ageing("yearly loss of optical efficiency, such as 0.5 %", of=["peak_efficiency"])
     specific_cost = Cost("EUR/m^2", "investment per mirror area")
 
     irradiation = Gain("DNI times the mirror area", counts_as="solar_irradiation")

@@ -5,6 +5,7 @@ import math
 from blocks.solar.geometry import AXES, incidence_modifier, tracking_incidence_cosine
 from blocks.solar.protection import protected_range
 from dynsim import (
+    Ageing,
     Block,
     Choice,
     Clock,
@@ -68,6 +69,7 @@ class TroughField(Block):
     quadratic_modifier = Param("1", "fall of K per squared degree of incidence", default=2.86e-5, at_least=0)
     thermal_capacity = Param("J/(m^2*K)", "heat capacity of oil and steel per aperture", default=0.0, at_least=0)
     ground_cover = Cost("1", "aperture over the land it takes", default=0.33, at_least=0.01)
+    ageing = Ageing("yearly loss of optical efficiency, such as 0.5 %", of=["peak_efficiency"])
     specific_cost = Cost("EUR/m^2", "investment per aperture")
     fluid = FluidParam()
 

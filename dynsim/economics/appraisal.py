@@ -3,167 +3,144 @@
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from dynsim.economics.cash_flow import Life
 from dynsim.economics.discounting import internal_rate_of_return, present_worth, rising_root
-from dynsim.economics.records import Accounts, Economics
+from dynsim.economics.finance import Owner, is_financed, owner_of, yearly_totals
+from dynsim.economics.records import Accounts, Economics, impossible_terms, without_finance
 from dynsim.support.errors import InputError
 
 # A plant is not compared fairly with a reference whose heat differs by more than this share.
 _LIKE_HEAT = 0.01
 
 
-class _Payment(NamedTuple):
-    """A running cost: EUR at the end of the first year, and its yearly rise from then on."""
-
-    first: float
-    inflation: float
-
-    def in_year(self, year: int) -> float:
-        return self.first * (1 + self.inflation) ** (year - 1)
-
-    def worth(self, years: float, discount_rate: float) -> float:
-        return self.first * present_worth(years, discount_rate, self.inflation)
-
-
 @dataclass(frozen=True, kw_only=True)
 class Appraisal:
-    """The figures of `appraise`, in EUR, J and years. One that does not apply is None, and `notes` says why."""
+    """The figures of `appraise`, in the accounts' currency, J and years. One that does not apply is None."""
 
     accounts: Accounts = field(repr=False)
     economics: Economics = field(repr=False)
     capex: float
     lifetime_cost: float
-    """The present value of the investment and of all running costs, less that of the residual value."""
+    """The present value of the investment, replacements and running costs, less that of what is left at the end."""
     lcoh: float | None
     breakdown: dict[str, float]
-    """The parts that add up to `lcoh`: `investment`, `maintenance`, `fixed`, `co2` and one `energy.NAME` a supply."""
+    """The parts of `lcoh`: `investment`, any `replacement`, `maintenance`, `fixed`, `co2`, `energy.NAME`."""
     npv: float | None = None
     irr: float | None = None
     payback: float | None = None
     simple_payback: float | None = None
     co2_saved_fraction: float | None = None
     notes: tuple[str, ...] = ()
+    net_cash_flow: list[float] | None = field(default=None, repr=False)
+    """By year, what the plant costs less than the reference."""
+    owner: Owner | None = field(default=None, repr=False)
+    """The same after grants, loan and tax; None without any."""
 
     @property
     def cash_flow(self) -> dict[str, list[float]]:
-        """Undiscounted EUR by part, for year 0 to the lifetime. Money spent is negative."""
-        lifetime = self.economics.lifetime
-        flows = {"investment": [-self.capex, *[0.0] * (lifetime - 1), self.capex * self.economics.residual_fraction]}
-        for part, payment in _running_costs(self.accounts, self.economics).items():
-            flows[part] = [0.0, *(0.0 - payment.in_year(year) for year in range(1, lifetime + 1))]
-        return flows
+        """Undiscounted money by part, for year 0 to the lifetime. Money spent is negative."""
+        return Life(self.accounts, self.economics).by_part()
 
 
 def appraise(accounts: Accounts, economics: Economics, reference: Accounts | None = None) -> Appraisal:
-    """The cost of a plant's heat if every year is like the one in `accounts`, and its return against `reference`."""
-    years, rate = economics.lifetime, economics.discount_rate
-    capex = float(sum(accounts.investment.values()))
-    running = _running_costs(accounts, economics)
-    present = {"investment": capex * _unrecovered_share(economics)}
-    present.update({part: payment.worth(years, rate) for part, payment in running.items()})
-
-    annuity = 1 / present_worth(years, rate)
-    yearly = {part: value * annuity for part, value in present.items()}
-    if economics.method != "discounted":
-        yearly.update({part: payment.first for part, payment in running.items()})
-    if economics.method == "average-cost":
-        left = economics.residual_fraction
-        yearly["investment"] = capex * ((1 - left) / years + rate * (1 + left) / 2)
-
-    has_heat = accounts.heat > 0
-    breakdown = {part: cost / accounts.heat for part, cost in yearly.items()} if has_heat else {}
+    """The cost of a plant's heat over its lifetime, and its return against `reference`."""
+    life = Life(accounts, economics)
+    _refuse_impossible(accounts, economics, reference, life.capex)
+    present = life.present_values(economics.discount_rate)
+    breakdown = _levelised(life, present, economics)
+    # The fixed cost belongs to the plant that is appraised; the reference does not pay it.
+    other = None if reference is None else Life(reference, economics, pays_fixed_cost=False)
+    if other and economics.reference_investment == "sunk":
+        other = other.as_sunk()
     alone = Appraisal(
         accounts=accounts,
         economics=economics,
-        capex=capex,
+        capex=life.capex,
         lifetime_cost=sum(present.values()),
-        lcoh=sum(breakdown.values()) if has_heat else None,
+        lcoh=sum(breakdown.values()) if breakdown else None,
         breakdown=breakdown,
-        notes=() if has_heat else ("No heat is delivered, so there is no cost of heat.",),
+        notes=() if breakdown else ("No heat is delivered, so there is no cost of heat.",),
+        owner=owner_of(life, other, economics) if is_financed(economics) else None,
     )
-    return alone if reference is None else _against(alone, reference)
+    return alone if other is None else _against(alone, life, other)
 
 
-def _unrecovered_share(economics: Economics) -> float:
-    return 1 - economics.residual_fraction / (1 + economics.discount_rate) ** economics.lifetime
+def _refuse_impossible(accounts: Accounts, economics: Economics, reference: Accounts | None, capex: float) -> None:
+    terms = impossible_terms(economics, accounts.currency, capex)
+    problems = [f"economics.{name} {problem}" for name, problem in terms]
+    if reference is not None and reference.currency != accounts.currency:
+        problems.append(f"the reference's accounts are in {reference.currency}, and the plant's in {accounts.currency}")
+    if problems:
+        raise InputError(*problems)
 
 
-def _running_costs(accounts: Accounts, economics: Economics) -> dict[str, _Payment]:
-    def inflating(amount: float, inflation: float) -> _Payment:
-        return _Payment(amount * (1 + inflation) if economics.inflation_from == "first-year" else amount, inflation)
-
-    unstated = sum(cost for block, cost in accounts.investment.items() if block not in accounts.maintenance)
-    maintenance = sum(accounts.maintenance.values()) + economics.maintenance_fraction * unstated
-    return {
-        "maintenance": inflating(maintenance, economics.maintenance_inflation),
-        "fixed": inflating(economics.fixed_cost, economics.maintenance_inflation),
-        "co2": _Payment(accounts.co2 * economics.co2_price, 0.0),
-        **{
-            f"energy.{name}": inflating(cost, economics.energy_inflation) for name, cost in accounts.energy_cost.items()
-        },
-    }
-
-
-def _savings(accounts: Accounts, reference: Accounts, economics: Economics) -> list[_Payment]:
-    """The reference's running costs less the plant's, gathered by rate of inflation."""
-    totals: dict[float, list[float]] = {}
-    for side, books in enumerate((reference, accounts)):
-        for part, payment in _running_costs(books, economics).items():
-            # The fixed cost belongs to the plant that is appraised; the reference does not pay it.
-            if side or part != "fixed":
-                totals.setdefault(payment.inflation, [0.0, 0.0])[side] += payment.first
-    return [_Payment(before - after, inflation) for inflation, (before, after) in totals.items()]
+def _levelised(life: Life, present: dict[str, float], economics: Economics) -> dict[str, float]:
+    """Each part's cost per J; empty without heat."""
+    years, rate = economics.lifetime, economics.discount_rate
+    if economics.method == "discounted":
+        costs, heat = present, life.heat.worth(years, rate)
+    else:
+        costs, heat = (
+            {part: value / present_worth(years, rate) for part, value in present.items()},
+            life.heat.mean(years),
+        )
+        costs |= {part: cost.mean(years) for part, cost in life.running.items()}
+    if economics.method == "average-cost":
+        costs["investment"] = (life.capex - life.residual) / years + rate * (life.capex + life.residual) / 2
+        if life.replacements:
+            left = life.replacements_residual
+            costs["replacement"] = (sum(life.replacements) - left) / years + rate * left / 2
+    return {part: cost / heat for part, cost in costs.items()} if heat > 0 else {}
 
 
-def _against(alone: Appraisal, reference: Accounts) -> Appraisal:
-    accounts, economics = alone.accounts, alone.economics
-    years = economics.lifetime
-    outlay = alone.capex - (sum(reference.investment.values()) if economics.reference_investment == "avoided" else 0)
-    savings = _savings(accounts, reference, economics)
-    flows = [-outlay, *(sum(saving.in_year(year) for saving in savings) for year in range(1, years + 1))]
-    first_saving = flows[1]
-    flows[-1] += outlay * economics.residual_fraction
-    npv = sum(saving.worth(years, economics.discount_rate) for saving in savings)
-    npv -= outlay * _unrecovered_share(economics)
+def _against(alone: Appraisal, life: Life, reference: Life) -> Appraisal:
+    years, rate = alone.economics.lifetime, alone.economics.discount_rate
+    ours, theirs = yearly_totals(life.by_part()), yearly_totals(reference.by_part())
+    flows = [own - other for own, other in zip(ours, theirs, strict=True)]
+    npv = sum(reference.present_values(rate).values()) - alone.lifetime_cost
+    first_saving = reference.running_in(1) - life.running_in(1)
 
     notes = list(alone.notes)
     if npv < 0:
-        notes.append(
-            f"The investment never pays back: over {years} years it costs {-npv:,.0f} EUR more than the reference."
-        )
-    if abs(accounts.heat - reference.heat) > _LIKE_HEAT * reference.heat:
+        more = f"{-npv:,.0f} {alone.accounts.currency} more"
+        notes.append(f"The investment never pays back: over {years} years it costs {more} than the reference.")
+    heat, other_heat = life.heat.mean(years), reference.heat.mean(years)
+    if abs(heat - other_heat) > _LIKE_HEAT * other_heat:
         unlike = (
-            f"The plant delivers {accounts.heat / reference.heat:.1%} of the reference's heat"
-            if reference.heat
+            f"The plant delivers {heat / other_heat:.1%} of the reference's heat"
+            if other_heat
             else "The reference delivers no heat, unlike the plant"
         )
         notes.append(f"{unlike}, so its savings do not compare like with like.")
+    co2, other_co2 = life.co2.mean(years), reference.co2.mean(years)
     return replace(
         alone,
         npv=npv,
         irr=internal_rate_of_return(flows),
-        payback=None if npv < 0 else _payback(outlay, savings, economics),
-        simple_payback=max(outlay, 0.0) / first_saving if first_saving > 0 else None,
-        co2_saved_fraction=1 - accounts.co2 / reference.co2 if reference.co2 > 0 else None,
+        payback=None if npv < 0 else _payback(life, reference, rate),
+        simple_payback=max(life.capex - reference.capex, 0.0) / first_saving if first_saving > 0 else None,
+        co2_saved_fraction=1 - co2 / other_co2 if other_co2 > 0 else None,
+        net_cash_flow=flows,
         notes=tuple(notes),
     )
 
 
-def _payback(outlay: float, savings: list[_Payment], economics: Economics) -> float:
+def _payback(life: Life, reference: Life, rate: float) -> float:
     """The time from which the discounted savings cover the outlay for good, given that in the end they do."""
 
     def balance(years: float) -> float:
-        return sum(saving.worth(years, economics.discount_rate) for saving in savings) - outlay
+        return reference.spent_by(years, rate) - life.spent_by(years, rate) - (life.capex - reference.capex)
 
-    last_short = next((year for year in range(economics.lifetime, -1, -1) if balance(year) < 0), None)
+    last_short = next((year for year in range(life.years, -1, -1) if balance(year) < 0), None)
     if last_short is None:
         return 0.0
-    if last_short == economics.lifetime:  # only the residual value closes the gap
+    if last_short == life.years:  # only the residual value closes the gap
         return float(last_short)
     return rising_root(balance, last_short, last_short + 1)
 
 
 class SolarAgainstFuel(NamedTuple):
-    """Levelised EUR per J of heat: what solar heat costs, and what the fuel that it displaces would have cost."""
+    """Levelised money per J of heat: what solar heat costs, and what the fuel that it displaces would have cost."""
 
     solar_lcoh: float
     fuel_cost: float
@@ -178,6 +155,7 @@ def solar_against_fuel(solar: Accounts, heater: Accounts, economics: Economics) 
 
     The heater must still cover the peak, so its investment and maintenance are not saved (Trinomics 2023).
     """
+    economics = without_finance(economics)
     solar_lcoh = appraise(solar, economics).lcoh
     heater_parts = appraise(heater, economics).breakdown
     if solar_lcoh is None or not heater_parts:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 _MOST_EVALUATIONS = 200
 _ROOT_TOLERANCE = 1e-13
+_SCANNED_RATES = 400
 
 
 def present_worth(years: float, discount_rate: float, inflation: float = 0.0) -> float:
@@ -43,9 +44,9 @@ def rising_root(function: Callable[[float], float], low: float, high: float) -> 
 
 
 def internal_rate_of_return(flows: Sequence[float]) -> float | None:
-    """The rate at which the flows of years 0, 1, ... are worth nothing; None unless outlays turn into returns once."""
+    """The rate at which the flows of years 0, 1, ... are worth nothing; None unless there is just one such rate."""
     gains = [flow > 0 for flow in flows if flow]
-    if not gains or gains[0] or sum(a != b for a, b in pairwise(gains)) != 1:
+    if not gains or gains[0] or not gains[-1]:
         return None
 
     def worth(share: float) -> float:
@@ -55,4 +56,13 @@ def internal_rate_of_return(flows: Sequence[float]) -> float | None:
             total = total * factor + flow
         return total
 
+    # A replacement turns one year's flow negative, which allows several rates but seldom makes them.
+    if _sign_changes(gains) > 1:
+        scanned = (worth(step / _SCANNED_RATES) > 0 for step in range(1, _SCANNED_RATES))
+        if _sign_changes([False, *scanned, True]) > 1:
+            return None
     return 1 / rising_root(worth, 0.0, 1.0) - 2
+
+
+def _sign_changes(gains: Sequence[bool]) -> int:
+    return sum(a != b for a, b in pairwise(gains))

@@ -53,3 +53,4 @@ class Totals:
     stored_change: dict[str, float]  # J since the start, for each block with a `Stored`
     events: tuple[Event, ...]
     reference: "object | None" = None  # the Results of `plant.reference` over the same steps, if these make a year
+    aged: tuple[object, ...] = ()  # likewise the Results of the plant in each year of its life, if it ages

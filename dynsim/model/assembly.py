@@ -10,6 +10,7 @@ from dynsim.inputs import Profile
 from dynsim.model import circuits, signals
 from dynsim.model.block import Block, Member
 from dynsim.model.circuits import Flows
+from dynsim.model.costs.checking import settle_costs
 from dynsim.model.fields import Input
 from dynsim.model.omissions import omissions
 from dynsim.model.plant import Plant
@@ -52,6 +53,7 @@ def assemble(plant: Plant, dt: float) -> Assembly:
     units = signals.settle_units(wiring)
     flows = circuits.solve_flows(wiring, circuits.settle_fluids(wiring))
     notes = () if wiring.problems else signals.settle_volume_flows(wiring, units)
+    settle_costs(wiring, plant)
     if not wiring.problems:
         for name, block in wiring.blocks.items():
             _set_up(wiring, name, block, dt)

@@ -1,11 +1,12 @@
 """The base classes of everything that has declared settings."""
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
 
 from dynsim.fluids.fluid import Fluid
+from dynsim.model.costs.terms import add_cost_terms, term_of
 from dynsim.model.fields import REQUIRED, Field, Input, Setting, kept_as_volume
 from dynsim.support.errors import InputError, nearest, suggest
 
@@ -45,7 +46,7 @@ class Declared:
         mistakes = []
         misspelt = {nearest(name, self._settings) for name in settings if name not in self._settings}
         for name, field in self._settings.items():
-            self.__dict__[name] = _default(field)
+            self.__dict__[name] = default_of(field)
             if name in misspelt:
                 self._given[name] = self.__dict__[name]
             # An input may yet be connected.
@@ -113,7 +114,7 @@ def _parsed_default(field: Setting) -> Any:
     return None if field.default is REQUIRED else field.parse(field.default)
 
 
-def _default(field: Setting) -> Any:
+def default_of(field: Setting) -> Any:
     value = _parsed_default(field)
     return [part._copy() for part in value] if isinstance(field, Parts) else value
 
@@ -189,6 +190,12 @@ class Block(Declared):
     inlet_tolerance: ClassVar[float | None] = None
     #: Whether a run loads machine code from a file that the block's settings name, as for an FMU.
     runs_native_code: ClassVar[bool] = False
+    # The charges of a supply that are not paid by the joule, in the order in which `_tariff` gives them.
+    _tariff_items: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        add_cost_terms(cls, has_investment=cls.investment is not Block.investment)
+        super().__init_subclass__()
 
     def setup(self, dt: float) -> None:
         """Derive internals and first states, for a step of `dt` seconds. Raise `InputError` for a bad design."""
@@ -202,12 +209,16 @@ class Block(Declared):
         return None
 
     def investment(self) -> float:
-        """What the block costs to build, in EUR, from its settings alone."""
+        """What the block costs to build, in the plant's currency, from its settings alone.
+
+        A block that has this method also takes `lifetime` and `maintenance_cost`; and if it has a `specific_cost`,
+        `cost_exponent` and `reference_size`.
+        """
         return 0.0
 
     def maintenance(self) -> float | None:
-        """Its upkeep in EUR a year; None for the plant's usual fraction of the investment."""
-        return None
+        """Its upkeep a year; None for the plant's usual fraction of the investment."""
+        return term_of(self, "maintenance_cost")
 
     def ground_area(self) -> float:
         """The land that a solar field takes, in m²."""
@@ -218,6 +229,10 @@ class Block(Declared):
             return super()._parse(field, value, folder)
         except InputError as error:
             return kept_as_volume(field, field.unit, value, folder, error), []
+
+    def _tariff(self, total: Callable[[str], float], seconds: float, years: float) -> tuple[float, ...]:
+        """What each of `_tariff_items` costs over a run of this length. `total` gives an output's time integral."""
+        return ()
 
     def _members(self) -> Iterator[Member]:
         for name, field in self._fields.items():

@@ -28,7 +28,15 @@ _BOUND_TESTS = {"above": operator.gt, "at least": operator.ge, "below": operator
 # What an output may count as in the summary.
 GAIN_ACCOUNTS = ("solar_irradiation", "waste_heat", "fuel", "electricity", "ambient_heat", "stream")
 LOSS_ACCOUNTS = ("heat_delivered", "electricity_exported", "stream")
-OUTPUT_ACCOUNTS = ("demand", "unmet", "defocused", "entropy_delivered", "waste_heat_entropy", "starts")
+OUTPUT_ACCOUNTS = (
+    "peak_electricity",
+    "demand",
+    "unmet",
+    "defocused",
+    "entropy_delivered",
+    "waste_heat_entropy",
+    "starts",
+)
 
 
 class Field:

@@ -62,7 +62,7 @@ def economics_of(plant: Plant, defaults: bool = False) -> dict[str, str]:
     written = {}
     for field in dataclasses.fields(plant.economics):
         value = getattr(plant.economics, field.name)
-        if defaults or value != field.default:
+        if value is not None and (defaults or value != field.default):
             written[field.name] = value if isinstance(value, str) else format_quantity(value, field.metadata["unit"])
     return written
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from dynsim.economics.records import without_finance
 from dynsim.inputs.source import locate
 from dynsim.model.block import Block
 from dynsim.model.plant import MOST_BLOCKS, Plant
@@ -252,6 +253,7 @@ class _Reader:
     def add_accounting(self, plant: Plant, data: dict[str, Any], key: Key) -> None:
         for setting, value in self.mapping(data, (*key, "economics")).items():
             self.attempt((*key, "economics", setting), plant.set, f"economics.{setting}", value)
+            plant._origins[f"economics.{setting}"] = self.document.place(*key, "economics", setting)
         plant.solar_installation = self.texts(data, (*key, "solar_installation"))
         plant.solar_heat_at = self.text(data, (*key, "solar_heat_at"))
         for section, names in (
@@ -272,7 +274,7 @@ class _Reader:
             return self.other_file(entry, ("reference",))
         if isinstance(entry, dict):
             reference = self.plant({"step": f"{plant.step} s"} | entry, ("reference",), REFERENCE_SECTIONS, "reference")
-            reference.economics = reference.economics if "economics" in entry else plant.economics
+            reference.economics = reference.economics if "economics" in entry else without_finance(plant.economics)
             return reference
         if entry is not None:
             self.report(("reference",), 'the reference needs "blocks:" and "connections:", or a plant file\'s name')

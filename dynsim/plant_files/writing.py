@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from dynsim.economics.records import without_finance
 from dynsim.model.block import Declared, Parts
 from dynsim.model.plant import Plant
 from dynsim.plant_files import user_code
@@ -77,7 +78,7 @@ class _Writer:
         yield from self.body(self.plant)
         if (reference := self.plant.reference) is not None:
             yield from ("", f"# {SECTIONS['reference']}", "reference:")
-            with_economics = reference.economics != self.plant.economics
+            with_economics = without_finance(reference.economics) != without_finance(self.plant.economics)
             yield from _indented([*self.heading(reference), *self.body(reference, with_economics)])
 
     def heading(self, plant: Plant) -> Iterator[str]:
@@ -90,9 +91,11 @@ class _Writer:
         yield from self.wiring(plant)
         if with_economics:
             yield from ("", "economics:")
-            descriptions = {field.name: field.metadata["description"] for field in dataclasses.fields(plant.economics)}
-            for name, value in economics_of(plant, defaults=True).items():
-                yield from _indented(_entry(name, value, descriptions[name]))
+            values = economics_of(plant, defaults=True)
+            for field in dataclasses.fields(plant.economics):
+                name, description = field.name, field.metadata["description"]
+                unset = [_commented(f"# {name}:", description)]
+                yield from _indented(_entry(name, values[name], description) if name in values else unset)
         for name in ("solar_installation", "solar_heat_at", "figures", "notes", "scenario", "requirements"):
             yield from _section(name, getattr(plant, name))
 

@@ -21,6 +21,7 @@ from dynsim.results.text import summary_html, summary_text
 from dynsim.results.writing import RunFile
 from dynsim.support import safe_writing
 from dynsim.support.errors import InputError, suggest
+from dynsim.support.fingerprints import our_code
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -171,6 +172,10 @@ class Results:
         """
         key = simulation_key(plant)
         if key != self._facts.key and key != self._facts.unsized_key:
+            if self._facts.written_by != our_code():
+                return Results(self._facts.recognising(plant), self._variables, self._source)._at_prices_of(
+                    plant.copy()
+                )
             raise InputError(
                 f"{plant.name} differs from the plant that was simulated in more than costs, economics and constant "
                 "prices, or its prices steer its dispatch or sizing; simulate it"
@@ -181,7 +186,8 @@ class Results:
         """For a sweep, which has compared the keys and holds the only reference to the plant."""
         facts, variables = self._facts.repriced(plant), self._variables
         # Recorded prices and emission factors would be the old ones.
-        if variables and (old := self._facts.charges) != facts.charges:
+        old, old_co2_price = self._facts.charges, variables and self._facts.books.economics.co2_price
+        if variables and (old != facts.charges or old_co2_price != facts.books.economics.co2_price):
             stale = {name for name, charge in facts.charges.items() if charge != old[name]}
             variables = {name: each for name, each in variables.items() if "EUR" not in each.unit and name not in stale}
         return Results(facts, variables, self._source)

@@ -1,5 +1,6 @@
 """All that is known of a run apart from its series."""
 
+import copy
 import dataclasses
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -9,15 +10,17 @@ from dynsim.economics import Accounts, Appraisal, Economics, appraise
 from dynsim.engine.handover import Event, RunSetup, Totals
 from dynsim.inputs import Timeline
 from dynsim.inputs.time import clock
+from dynsim.model.costs.lifetime import costs_steer_sizing, reference_of
 from dynsim.model.plant import Plant
-from dynsim.model.wiring_diagram import Outline, outline
+from dynsim.model.wiring_diagram import Outline, leaves, outline
 from dynsim.results import simulation_key
 from dynsim.results.accounts import pricing, summary
 from dynsim.results.accounts.audit import WHOLE_PLANT, Flow
 from dynsim.results.accounts.cost_notes import cost_doubts
 from dynsim.results.accounts.energy_totals import Energy, energy_of, heat_between
-from dynsim.results.accounts.pricing import Books, Charge
+from dynsim.results.accounts.pricing import Books, Charge, Operation
 from dynsim.support.errors import InputError
+from dynsim.support.fingerprints import our_code
 
 _YEAR = 365 * clock.DAY
 _SOUND_BALANCE = 1e-6
@@ -32,7 +35,16 @@ class Period(NamedTuple):
 
 
 def _books(economics: dict[str, Any], accounts: dict[str, Any], solar: Any, ground_area: float) -> Books:
-    return Books(Economics(**economics), Accounts(**accounts), solar and Accounts(**solar), ground_area)
+    return Books(Economics(**economics), _accounts(accounts), solar and _accounts(solar), ground_area)
+
+
+def _accounts(data: dict[str, Any]) -> Accounts:
+    later_years = [_accounts(each) for each in data.get("later_years", ())]
+    return dataclasses.replace(Accounts(**data), later_years=later_years or ())
+
+
+def _charges(data: dict[str, Any]) -> dict[str, Charge]:
+    return {name: Charge(*charge) for name, charge in data.items()}
 
 
 def _energy(data: dict[str, Any]) -> Energy:
@@ -42,7 +54,9 @@ def _energy(data: dict[str, Any]) -> Energy:
 def _to_data(value: Any) -> Any:
     if isinstance(value, Facts):
         return value.to_data()
-    if isinstance(value, Energy | Books | Outline):
+    if isinstance(value, list) and value and isinstance(value[0], Operation):
+        return [_to_data(each) for each in value]
+    if isinstance(value, Energy | Books | Outline | Operation):
         return {name: _to_data(each) for name, each in value._asdict().items()}
     return dataclasses.asdict(value) if isinstance(value, Timeline | Economics | Accounts) else value
 
@@ -62,7 +76,7 @@ _KEPT: dict[str, Callable[[Any], Any]] = {
     "figures": dict,
     "energy": _energy,
     "periods": lambda data: [Period(*period) for period in data],
-    "charges": lambda data: {name: Charge(*charge) for name, charge in data.items()},
+    "charges": _charges,
     "books": lambda data: _books(**data),
     "reference": lambda data: data and Facts.from_data(data),
     "key": str,
@@ -73,7 +87,11 @@ _KEPT: dict[str, Callable[[Any], Any]] = {
     "input_hashes": dict,
     "summary": dict,
     "notes": list,
+    "aged": lambda data: [Operation(_energy(each["energy"]), _charges(each["charges"])) for each in data],
+    "written_by": str,
 }
+# What earlier files lack.
+_ADDED: dict[str, Any] = {"aged": [], "written_by": ""}
 _PRICED = ("books", "appraisal", "summary", "notes", "plant_text", "outline")
 
 
@@ -97,6 +115,7 @@ class Facts:
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> "Facts":
         facts = object.__new__(cls)
+        data = _ADDED | data
         vars(facts).update({name: make(data[name]) for name, make in _KEPT.items()})
         return facts
 
@@ -106,9 +125,36 @@ class Facts:
     def __reduce__(self) -> tuple[Any, ...]:
         return Facts.from_data, (self.to_data(),)
 
+    def recognising(self, plant: Plant) -> "Facts":
+        """These facts under today's key, if another version stored them and the plant is the one that it simulated."""
+        from dynsim.results.stored_plant import differences
+
+        if plant.sizer is not None:
+            raise InputError(f"{plant.name} has yet to be sized; price the sized plant, which is in plant_text")
+        if different := list(differences(self.plant_text, self.input_hashes, plant)):
+            raise InputError(
+                f"{plant.name} differs from the plant that was simulated in {', '.join(different[:5])}, "
+                "which may change the simulation; simulate it"
+            )
+        facts = copy.copy(self)
+        facts.key, facts.written_by = simulation_key.simulation_key(plant), our_code()
+        facts.charges = pricing.with_new_charges(plant, self.charges, self.energy.totals)
+        facts.aged = [
+            each._replace(charges=pricing.with_new_charges(plant, each.charges, each.energy.totals))
+            for each in self.aged
+        ]
+        own = {type(block).__name__ for block in leaves(plant).values() if not simulation_key.is_shipped(type(block))}
+        facts.input_notes = self.input_notes + [
+            f"Another version of dynsim stored these results, so a change to the code of {name} since goes unnoticed."
+            for name in sorted(own)
+        ]
+        if self.reference is not None and (reference := reference_of(plant)) is not None:
+            facts.reference = self.reference.recognising(reference)
+        return facts
+
     def repriced(self, plant: Plant) -> "Facts":
         """The plant must have the same simulation key, and must not be changed afterwards."""
-        if simulation_key.costs_steer_sizing(plant):
+        if costs_steer_sizing(plant):
             return self  # an equal key means equal prices
         unsized_key = ""
         if plant.sizer is not None:
@@ -119,9 +165,10 @@ class Facts:
         facts = object.__new__(Facts)
         vars(facts).update({name: value for name, value in dict(vars(self)).items() if name not in _PRICED})
         vars(facts).update(charges=charges, key=self.key, unsized_key=unsized_key)
+        facts.aged = [each._replace(charges=pricing.recharged(plant, each.charges)) for each in self.aged]
         facts._take(plant)
-        if self.reference is not None and plant.reference is not None:
-            facts.reference = self.reference.repriced(plant.reference)
+        if self.reference is not None and (reference := reference_of(plant)) is not None:
+            facts.reference = self.reference.repriced(reference)
         return facts
 
     @cached_property
@@ -144,7 +191,19 @@ class Facts:
 
     @cached_property
     def books(self) -> Books:
-        return pricing.books_of(self._plant, self.energy, self.charges)
+        seconds = self.timeline.steps * self.timeline.step
+        span = pricing.Span(seconds, self.years or seconds / _YEAR)
+        return pricing.books_of(self._plant, Operation(self.energy, self.charges), span, self.aged)
+
+    @cached_property
+    def aged(self) -> list[Operation]:
+        years: Any = self._totals.aged
+        return [Operation(each._facts.energy, each._facts.charges) for each in years]
+
+    @cached_property
+    def written_by(self) -> str:
+        """Keys can be compared only if the same code made them."""
+        return our_code()
 
     @property
     def years(self) -> float:
@@ -187,7 +246,7 @@ class Facts:
             notes.append(
                 f"The run covers {self.years:.3g} years, so its mean year counts some seasons more than others."
             )
-        notes += cost_doubts(self._plant, self.charges, self.books.accounts.heat)
+        notes += cost_doubts(self._plant, self.charges, self.books.accounts.heat, self.timeline.step)
         return [*notes, *self.appraisal.notes]
 
     @cached_property

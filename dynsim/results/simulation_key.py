@@ -1,13 +1,15 @@
 """What a simulation depends on: everything but the costs and prices that steer nothing."""
 
+import dataclasses
 import itertools
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
-from dynsim._version import __version__
 from dynsim.inputs import Profile
-from dynsim.model.block import Block, Declared, Parts
-from dynsim.model.fields import Cost, Emission, Field, Price
+from dynsim.model.block import Block, Declared, Parts, default_of
+from dynsim.model.costs.lifetime import ages_by_year, costs_steer_sizing, reference_of
+from dynsim.model.costs.terms import ageing_of
+from dynsim.model.fields import Cost, Emission, Field, Price, Setting
 from dynsim.model.plant import Plant
 from dynsim.model.ports import FLUID, PortField
 from dynsim.model.wiring_diagram import leaves
@@ -23,26 +25,58 @@ _Path = tuple[str, ...]
 
 
 def simulation_key(plant: Plant) -> str:
-    """A text that is equal for plants that differ only in costs, economics, and constant prices that steer nothing."""
-    flat, blocks = plant.flattened(), leaves(plant)
-    is_sized = costs_steer_sizing(plant)
-    steered = is_sized or _prices_steer(flat, blocks)
+    """A text that is equal for plants that differ only in costs, economics, and constant prices that steer nothing.
+
+    Settings count by name, and only if they differ from their defaults, so a block may gain settings or be moved.
+    """
+    steering, reference = steering_of(plant), reference_of(plant)
     return cache.digest(
         [
-            (name, _identity(type(block)), _settings(block, steered, is_sized or _reads_costs(type(block))))
-            for name, block in sorted(blocks.items())
+            (name, _identity(type(block)), _settings(block, steering.prices, steering.costs(block)))
+            for name, block in sorted(leaves(plant).items())
         ],
-        flat._connections,
+        plant.flattened()._connections,
         (plant.step, plant.solar_heat_at, plant.scenario, plant.requirements),
         None if plant.sizer is None else fingerprint(plant.sizer),
-        (plant.economics, plant.solar_installation) if is_sized else None,
-        plant.reference and simulation_key(plant.reference),
+        [(name, getattr(plant.economics, name)) for name in steering_economics(plant)],
+        plant.solar_installation if steering.sizing else None,
+        reference and simulation_key(reference),
     )
 
 
-def costs_steer_sizing(plant: Plant) -> bool:
-    """A sizer that neither reads nor sets a cost or a price may say so with `reads_costs = False`."""
-    return plant.sizer is not None and getattr(plant.sizer, "reads_costs", True)
+class Steering(NamedTuple):
+    """Whether prices change what a plant does, and whether all costs do, through its sizing."""
+
+    prices: bool
+    sizing: bool
+
+    def costs(self, block: Block) -> bool:
+        return self.sizing or _reads_costs(type(block))
+
+
+def steering_of(plant: Plant) -> Steering:
+    sizing = costs_steer_sizing(plant)
+    return Steering(sizing or bool(plant.scenario) or _prices_steer(plant.flattened(), leaves(plant)), sizing)
+
+
+def steering_economics(plant: Plant) -> list[str]:
+    """The settings of the economics that change a simulation."""
+    if costs_steer_sizing(plant):
+        fields = dataclasses.fields(plant.economics)
+        return [field.name for field in fields if getattr(plant.economics, field.name) != field.default]
+    return ["co2_price"] * _co2_steers(plant) + ["lifetime"] * bool(ages_by_year(plant))
+
+
+def steers(holder: Declared, name: str, with_costs: bool) -> bool:
+    """Whether a setting may change a simulation. A replacement does, if it makes an aged block new again."""
+    return holder._settings[name].affects_simulation or with_costs or (name == "lifetime" and bool(ageing_of(holder)))
+
+
+def is_default(field: Setting, value: Any) -> bool:
+    default = default_of(field)
+    if isinstance(value, _PLAIN) or default is None:
+        return value is default or (isinstance(default, _PLAIN) and isinstance(value, _PLAIN) and value == default)
+    return repr(field.write(value)) == repr(field.write(default))
 
 
 def _settings(holder: Declared, with_prices: bool, with_costs: bool) -> list[Any]:
@@ -50,36 +84,44 @@ def _settings(holder: Declared, with_prices: bool, with_costs: bool) -> list[Any
     described: list[Any] = []
     for name, field in holder._settings.items():
         value = values[name]
-        if not (field.affects_simulation or with_costs):
+        if isinstance(field, Parts):
+            if value:
+                described.append((name, [(part.name, _settings(part, with_prices, with_costs)) for part in value]))
+        elif not steers(holder, name, with_costs) or is_default(field, value):
             continue
-        if isinstance(value, _PLAIN):
-            described.append(value if with_prices or not isinstance(field, _RATES) else "constant")
-        elif isinstance(field, Parts):
-            described.append([(part.name, _settings(part, with_prices, with_costs)) for part in value])
-        else:
-            described.append(value.digest if isinstance(value, Profile) else field.write(value))
-    return described
+        elif not isinstance(value, _PLAIN):
+            described.append((name, value.digest if isinstance(value, Profile) else field.write(value)))
+        elif with_prices or not isinstance(field, _RATES):
+            described.append((name, value))
+    return sorted(described, key=lambda setting: setting[0])
 
 
-def _is_shipped(kind: type) -> bool:
+def is_shipped(kind: type) -> bool:
     return kind.__module__.startswith("blocks.")
 
 
 def _identity(kind: type[Block]) -> str:
     """A user's block may be edited under the same name, and so is known by its code."""
-    return f"{kind.__qualname__} {__version__}" if _is_shipped(kind) else fingerprint(kind)
+    return kind.__qualname__ if is_shipped(kind) else fingerprint(kind)
 
 
 def _prices_steer(flat: Plant, blocks: Mapping[str, Block]) -> bool:
-    return (
-        bool(flat.scenario)
-        or any(source.endswith((".price", ".bid")) for source, _ in flat._connections)
-        or any(
-            _reads_prices(type(block))
-            if block.steered_by_prices is None
-            else block.steered_by_prices or _outgrows_promise(type(block))
-            for block in blocks.values()
-        )
+    return any(source.endswith((".price", ".bid")) for source, _ in flat._connections) or any(
+        _reads_prices(type(block))
+        if block.steered_by_prices is None
+        else block.steered_by_prices or _outgrows_promise(type(block))
+        for block in blocks.values()
+    )
+
+
+def _co2_steers(plant: Plant) -> bool:
+    """Supplies add the CO2 price to the price that they offer."""
+    blocks = leaves(plant)
+    if not any("co2_price" in block._fields for block in blocks.values()):
+        return False
+    readers = {name: block for name, block in blocks.items() if not vars(type(block)).get("_is_blind_to_co2")}
+    return _prices_steer(plant.flattened(), readers) or any(
+        "price" in f"{event.get('when')} {event.get('until')}" for event in plant.scenario if isinstance(event, Mapping)
     )
 
 
@@ -106,7 +148,7 @@ def _reads_prices(kind: type[Block]) -> bool:
 @once_per_type
 def _reads_costs(kind: type[Block]) -> bool:
     """A `Cost` is meant for the economics alone, but nothing keeps a user's equations from reading one."""
-    return not _is_shipped(kind) and _reads(kind, [path for path, each in _fields(kind) if isinstance(each, Cost)], [])
+    return not is_shipped(kind) and _reads(kind, [path for path, each in _fields(kind) if isinstance(each, Cost)], [])
 
 
 @once_per_type
@@ -114,6 +156,6 @@ def _outgrows_promise(kind: type[Block]) -> bool:
     """Whether a user's subclass reads a price, which an inherited `steered_by_prices = False` knows nothing of."""
     prices = {*_PORT_PRICES, *(path[-1] for path, field in _fields(kind) if isinstance(field, _RATES))}
     heirs = itertools.takewhile(lambda base: "steered_by_prices" not in vars(base), kind.__mro__)
-    methods = [bytecode.plain_function(each) for base in heirs if not _is_shipped(base) for each in vars(base).values()]
+    methods = [bytecode.plain_function(each) for base in heirs if not is_shipped(base) for each in vars(base).values()]
     helpers = (helper for method in methods if method for helper in bytecode.dependencies(method, None)[0])
     return any(prices.intersection(bytecode.attributes_loaded(helper)) for helper in helpers)

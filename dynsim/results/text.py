@@ -9,17 +9,25 @@ from dynsim.inputs import Timeline
 from dynsim.inputs.time import clock
 from dynsim.results.accounts.summary import SUMMARY_KEYS
 
-PERCENTAGES = ("solar_fraction", "energy_efficiency", "exergy_efficiency", "co2_saved_fraction", "irr")
+PERCENTAGES = ("solar_fraction", "energy_efficiency", "exergy_efficiency", "co2_saved_fraction", "irr", "owner_irr")
 _SECTIONS = {
     "Heat": ("demand_MWh", "heat_delivered_MWh", "heat_by_source_MWh", "unmet_MWh"),
-    "Energy": ("solar_irradiation_MWh", "waste_heat_MWh", "fuel_MWh", "electricity_MWh", "electricity_exported_MWh"),
+    "Energy": (
+        "solar_irradiation_MWh",
+        "waste_heat_MWh",
+        "fuel_MWh",
+        "electricity_MWh",
+        "peak_electricity_kW",
+        "electricity_exported_MWh",
+    ),
     "Performance": (
         *("solar_heat_MWh", "solar_fraction", "solar_yield_kWh_per_m2", "storage_hours"),
         *("energy_efficiency", "exergy_efficiency", "balance_error"),
     ),
     "Economics": (
         *("capex_EUR", "energy_cost_EUR", "lcoh_EUR_per_MWh", "solar_lcoh_EUR_per_MWh"),
-        *("npv_EUR", "irr", "payback_years", "co2_t", "co2_saved_fraction"),
+        *("npv_EUR", "irr", "payback_years", "owner_lcoh_EUR_per_MWh", "owner_npv_EUR", "owner_irr"),
+        *("co2_t", "co2_saved_fraction"),
     ),
 }
 # A plant without sun or fuel need not be told so.

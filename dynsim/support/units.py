@@ -53,6 +53,7 @@ _READABLE_UNITS = {
     "s": ("min", "h"),
     "EUR/J": ("EUR/MWh", "EUR/kWh"),
     "EUR/W": ("EUR/kW",),
+    "EUR/W/year": ("EUR/kW/year",),
     "EUR/kg": ("EUR/t",),
     "kg/J": ("kg/MWh", "kg/kWh"),
 }
@@ -143,6 +144,10 @@ def parse_quantity(text: str, unit: str) -> float:
     except InputError as error:
         raise InputError(f'is "{text}", but {error}; write it like "{example}"') from None
     return _scaled(number, scale) + offset
+
+
+def parse_amount(text: str, unit: str) -> float:
+    return parse_quantity(text, unit)
 
 
 def _scaled(number: float, scale: float) -> float:

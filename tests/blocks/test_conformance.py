@@ -25,6 +25,7 @@ from dynsim import (
     Stored,
 )
 from dynsim.model.block import Parts
+from dynsim.model.costs.terms import Ageing, CostTerm
 from dynsim.model.fields import Field, FluidParam, Internal, Setting
 from dynsim.model.ports import PortField
 from dynsim.plant_files.registry import block_types
@@ -83,7 +84,7 @@ def observed(bench):
     settings = {f"block.{member.name}" for member in bench.members(Setting)}
     found = {name: results.array(name) for name in results.names if name not in settings}
     money = [block.investment(), block.maintenance(), block.ground_area()]
-    money += [results.summary[key] for key in ("energy_cost_EUR", "co2_t")]
+    money += [results.summary[key] for key in ("energy_cost_EUR", "co2_t", "peak_electricity_kW")]
     return found | {"money": np.array(money, dtype=float)}
 
 
@@ -122,8 +123,8 @@ def idle_settings(cases):
         bench = Bench(case)
         usual = observed(bench)
         for member in bench.members(Setting):
-            # Parts count by their own settings, and a fluid acts through its ports.
-            if isinstance(member.field, Parts | FluidParam) or member.path in proven:
+            # Parts count by their own settings, and a fluid acts through its ports. Cost terms have their own tests.
+            if isinstance(member.field, Parts | FluidParam | CostTerm | Ageing) or member.path in proven:
                 continue
             idle.add(member.path)
             for value in other_values(case, member):

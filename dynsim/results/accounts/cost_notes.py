@@ -14,15 +14,24 @@ _BOUGHT = ("fuel", "electricity")
 _NOTABLE_SHARE = 0.01  # of the heat delivered
 
 
-def cost_doubts(plant: Plant, charges: Mapping[str, Charge], heat: float) -> Iterator[str]:
+def cost_doubts(plant: Plant, charges: Mapping[str, Charge], heat: float, step: float) -> Iterator[str]:
     blocks = leaves(plant)
     for name, block in blocks.items():
         for setting in _uncounted_costs(type(block)):
             if getattr(block, setting):
                 kind = type(block).__name__
                 yield f"{name}.{setting} counts for nothing, as {kind} has no investment() or maintenance()."
+        if (
+            "billing_interval" in block._settings
+            and vars(block).get("peak_price")
+            and step > vars(block)["billing_interval"]
+        ):
+            yield f"The step is longer than {name}.billing_interval, so shorter peaks are evened out and not billed."
+    paid = {(charge.account, charge.quantity) for charge in charges.values() if charge.rate != 0}
     for name, charge in charges.items():
-        if charge.account and charge.sign > 0 and charge.rate == 0 and charge.quantity > _NOTABLE_SHARE * heat:
+        is_free = charge.account and charge.sign > 0 and (charge.account, charge.quantity) not in paid
+        if is_free and charge.quantity > _NOTABLE_SHARE * heat:
+            paid.add((charge.account, charge.quantity))  # a fee on top of the price needs no note of its own
             block_name, _, setting = name.partition(".")
             price = blocks[block_name]._member(setting)
             if price and price.field.of.counts_as in _BOUGHT and price.field.name not in price.holder._given:
@@ -35,4 +44,4 @@ def cost_doubts(plant: Plant, charges: Mapping[str, Charge], heat: float) -> Ite
 def _uncounted_costs(kind: type[Block]) -> list[str]:
     if any(getattr(kind, name) is not getattr(Block, name) for name in ("investment", "maintenance", "ground_area")):
         return []
-    return [name for name, field in kind._fields.items() if isinstance(field, Cost)]
+    return [name for name, field in kind._fields.items() if type(field) is Cost and not kind._tariff_items]

@@ -1,12 +1,16 @@
 """The accounts of a run, which can be drawn up again at other prices without a simulation."""
 
+import collections
+import dataclasses
+import functools
 import math
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from dynsim.economics import Accounts, Economics
 from dynsim.model.block import Block, Parts
-from dynsim.model.fields import Cost, Emission, Price
+from dynsim.model.costs.terms import investment_of, leading_prices, term_of
+from dynsim.model.fields import Emission, Price, Setting
 from dynsim.model.plant import Plant
 from dynsim.model.wiring_diagram import leaves
 from dynsim.results.accounts.energy_totals import Energy
@@ -21,9 +25,15 @@ def with_costs_of(sized: Plant, plant: Plant) -> Plant:
     blocks = leaves(twin)
     for name, block in leaves(plant).items():
         for member in block._members() if name in blocks else ():
-            own = blocks[name]._member(member.name) if isinstance(member.field, Cost | Price | Emission) else None
-            if own is not None and own.value != member.value:
-                own.holder._assign(member.field.name, member.value)
+            field = member.field
+            is_money = isinstance(field, Price | Emission) or (
+                isinstance(field, Setting) and not field.affects_simulation
+            )
+            if is_money and (own := blocks[name]._member(member.name)) is not None:
+                vars(own.holder)[field.name] = member.value
+                own.holder._given.pop(field.name, None)
+                if field.name in member.holder._given:
+                    own.holder._given[field.name] = member.holder._given[field.name]
     if twin.reference is not None and plant.reference is not None:
         twin.reference = with_costs_of(twin.reference, plant.reference)
     return twin
@@ -36,7 +46,7 @@ class Charge(NamedTuple):
     sign: float
     rate: float | None  # None unless it is a constant
     quantity: float  # J
-    amount: float  # EUR or kg
+    amount: float  # money or kg
 
 
 @once_per_type
@@ -57,6 +67,12 @@ def charges_of(plant: Plant, totals: Mapping[str, float], amounts: Mapping[str, 
                 quantity = totals[f"{name.rpartition('.')[0]}.{field.of.name}"]
                 charges[name] = Charge(account, -1.0 if earns else 1.0, rate, quantity, amounts[name])
     return charges
+
+
+def with_new_charges(plant: Plant, old: Mapping[str, Charge], totals: Mapping[str, float]) -> dict[str, Charge]:
+    """Stored charges, and at a rate of zero those that the plant's blocks have gained since."""
+    today = charges_of(plant, collections.defaultdict(float, totals), collections.defaultdict(float))
+    return {name: old.get(name) or charge._replace(rate=0.0) for name, charge in today.items()}
 
 
 def recharged(plant: Plant, old: Mapping[str, Charge]) -> dict[str, Charge]:
@@ -80,49 +96,107 @@ class Books(NamedTuple):
     ground_area: float  # of the solar fields, which their spacing sets without steering anything
 
 
-def books_of(plant: Plant, energy: Energy, charges: Mapping[str, Charge]) -> Books:
-    investment, maintenance, ground_area = {}, {}, 0.0
-    for name, block in leaves(plant).items():
-        ground_area += block.ground_area()
-        if cost := block.investment():
-            investment[name] = cost
-        if (upkeep := block.maintenance()) is not None:
-            maintenance[name] = upkeep
-    energy_cost: dict[str, float] = {}
-    for charge in charges.values():
-        if charge.account is not None and (charge.amount or charge.sign > 0):
-            energy_cost[charge.account] = energy_cost.get(charge.account, 0.0) + charge.sign * charge.amount
-    accounts = Accounts(
-        investment=investment,
-        maintenance=maintenance,
-        energy_cost=energy_cost,
-        co2=sum((charge.amount for charge in charges.values() if charge.account is None), 0.0),
-        heat=energy.account("heat_delivered"),
-    )
-    fields = [name.partition(".")[0] for name in energy.counted.get("solar_irradiation", ())]
-    if not fields:
-        return Books(plant.economics, accounts, None, ground_area)
+class Operation(NamedTuple):
+    """One simulation of the period: the run itself, or the plant at some age."""
+
+    energy: Energy
+    charges: dict[str, Charge]
+
+
+class Span(NamedTuple):
+    """The length of the period that is billed."""
+
+    seconds: float
+    years: float
+
+
+def books_of(plant: Plant, run: Operation, span: Span, aged: Sequence[Operation] = ()) -> Books:
+    """`aged` has the plant in each year of its life, if it ages."""
+    blocks = leaves(plant)
+    owned = _owned(blocks)
+    ground_area = sum((block.ground_area() for block in blocks.values()), 0.0)
+    fields = [name.partition(".")[0] for name in run.energy.counted.get("solar_irradiation", ())]
 
     def solar_only(amounts: Mapping[str, float]) -> dict[str, float]:
         members = plant.solar_installation or fields
         return {name: amount for name, amount in amounts.items() if is_within(name.partition(".")[0], members)}
 
-    solar = Accounts(
-        investment=solar_only(investment),
-        maintenance=solar_only(maintenance),
-        energy_cost=solar_only(energy_cost),
-        heat=energy.solar_heat,
-    )
-    return Books(plant.economics, accounts, solar, ground_area)
+    def whole(each: Operation) -> Accounts:
+        co2 = sum((charge.amount for charge in each.charges.values() if charge.account is None), 0.0)
+        heat = each.energy.account("heat_delivered")
+        return Accounts(**owned, energy_cost=_energy_cost(blocks, each, span), co2=co2, heat=heat)
+
+    def solar(each: Operation) -> Accounts:
+        parts: dict[str, Any] = {part: solar_only(amounts) for part, amounts in owned.items()}
+        return Accounts(**parts, energy_cost=solar_only(_energy_cost(blocks, each, span)), heat=each.energy.solar_heat)
+
+    accounts = _with_later_years(whole(run), [whole(each) for each in aged])
+    solar_accounts = _with_later_years(solar(run), [solar(each) for each in aged]) if fields else None
+    return Books(plant.economics, accounts, solar_accounts, ground_area)
+
+
+def _owned(blocks: Mapping[str, Block]) -> dict[str, Any]:
+    """The parts of the accounts that follow from the settings alone."""
+    investment, maintenance, lifetimes = {}, {}, {}
+    inflation: dict[str, float] = {}
+    for name, block in blocks.items():
+        if cost := investment_of(block):
+            investment[name] = cost
+        stated = term_of(block, "maintenance_cost")
+        if (upkeep := block.maintenance() if stated is None else stated) is not None:
+            maintenance[name] = float(upkeep)
+        if (lifetime := term_of(block, "lifetime")) is not None:
+            lifetimes[name] = lifetime
+        kind: type = type(block)
+        for earns, price in leading_prices(kind).items():
+            if (rise := term_of(block, f"{price.name}_inflation")) is not None:
+                accounts = [".sales"] if earns else ["", *(f".{item}" for item in block._tariff_items)]
+                inflation |= {name + account: rise for account in accounts}
+    return {"investment": investment, "maintenance": maintenance, "lifetimes": lifetimes, "price_inflation": inflation}
+
+
+def _energy_cost(blocks: Mapping[str, Block], run: Operation, span: Span) -> dict[str, float]:
+    costs: dict[str, float] = {}
+    for charge in run.charges.values():
+        if charge.account is not None and (charge.amount or charge.sign > 0):
+            costs[charge.account] = costs.get(charge.account, 0.0) + charge.sign * charge.amount
+    for name, block in blocks.items():
+        if block._tariff_items:
+            amounts = block._tariff(functools.partial(_total, run.energy, name), *span)
+            costs |= {f"{name}.{item}": cost for item, cost in zip(block._tariff_items, amounts, strict=True) if cost}
+    return costs
+
+
+def _total(energy: Energy, block: str, output: str) -> float:
+    if f"{block}.{output}" not in energy.totals:
+        raise InputError(f"these results hold no total of {block}.{output}, which the tariff needs; simulate the plant")
+    return energy.totals[f"{block}.{output}"]
+
+
+def _with_later_years(first: Accounts, aged: Sequence[Accounts]) -> Accounts:
+    """Aged years run without events or a controller in Python, so only what ageing changes is added to the first."""
+    if not aged:
+        return first
+    new = aged[0]
+
+    def later(old: Accounts) -> Accounts:
+        costs = {
+            name: first.energy_cost.get(name, 0.0) + (old.energy_cost.get(name, 0.0) - new.energy_cost.get(name, 0.0))
+            for name in {**first.energy_cost, **old.energy_cost}
+        }
+        co2, heat = first.co2 + (old.co2 - new.co2), first.heat + (old.heat - new.heat)
+        return Accounts(energy_cost=costs, co2=co2, heat=heat, currency=first.currency)
+
+    return dataclasses.replace(first, later_years=[later(old) for old in aged[1:]])
 
 
 def per_year(accounts: Accounts, years: float) -> Accounts:
     if years == 1:
         return accounts
-    return Accounts(
-        investment=accounts.investment,
-        maintenance=accounts.maintenance,
+    return dataclasses.replace(
+        accounts,
         energy_cost={name: cost / years for name, cost in accounts.energy_cost.items()},
         co2=accounts.co2 / years,
         heat=accounts.heat / years,
+        later_years=[per_year(each, years) for each in accounts.later_years],
     )

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from dynsim.economics import Appraisal, appraise
+from dynsim.economics.cash_flow import investments
+from dynsim.economics.records import without_finance
 from dynsim.results.accounts.energy_totals import Energy
 from dynsim.results.accounts.pricing import Books, per_year
 
@@ -41,6 +43,10 @@ SUMMARY_KEYS = {
     "simple_payback_years": ("Simple payback", "years"),
     "storage_hours": ("Storage", "h"),
     "solar_yield_kWh_per_m2": ("Solar yield", "kWh/m^2"),
+    "peak_electricity_kW": ("Peak bought", "kW"),
+    "owner_lcoh_EUR_per_MWh": ("Owner's cost of heat", "EUR/MWh"),
+    "owner_npv_EUR": ("Owner's net present value", "EUR"),
+    "owner_irr": ("Owner's rate of return", "1"),
 }
 
 
@@ -54,6 +60,9 @@ def energy_summary(energy: Energy) -> dict[str, Any]:
         "heat_delivered_MWh": delivered / MWH,
         "unmet_MWh": energy.account("unmet") / MWH if "unmet" in energy.counted else None,
         **{f"{name}_MWh": energy.account(name) / MWH for name in taken},
+        "peak_electricity_kW": energy.account("peak_electricity") / 1e3
+        if "peak_electricity" in energy.counted
+        else None,
         "solar_heat_MWh": energy.solar_heat / MWH,
         "solar_fraction": energy.solar_delivered / served if served > 0 else None,
         "heat_by_source_MWh": {name: heat / MWH for name, heat in energy.by_source.items()},
@@ -65,7 +74,7 @@ def energy_summary(energy: Energy) -> dict[str, Any]:
 
 def cost_summary(books: Books, appraisal: Appraisal | None, years: float) -> dict[str, Any]:
     figures: dict[str, Any] = {
-        "capex_EUR": float(sum(books.accounts.investment.values())),
+        "capex_EUR": float(sum(investments(books.accounts, books.economics).values())),
         "energy_cost_EUR": float(sum(books.accounts.energy_cost.values())),
         "co2_t": books.accounts.co2 / 1e3,
     }
@@ -79,7 +88,10 @@ def cost_summary(books: Books, appraisal: Appraisal | None, years: float) -> dic
         economics = (
             dataclasses.replace(books.economics, fixed_cost=0) if books.economics.fixed_cost else books.economics
         )
-        solar_lcoh = appraise(per_year(books.solar, years), economics).lcoh
+        solar_lcoh = appraise(per_year(books.solar, years), without_finance(economics)).lcoh
+    if (owner := appraisal.owner) is not None:
+        owner_lcoh = None if owner.lcoh is None else owner.lcoh * MWH
+        figures |= {"owner_lcoh_EUR_per_MWh": owner_lcoh, "owner_npv_EUR": owner.npv, "owner_irr": owner.irr}
     return figures | {
         "lcoh_EUR_per_MWh": None if appraisal.lcoh is None else appraisal.lcoh * MWH,
         "solar_lcoh_EUR_per_MWh": None if solar_lcoh is None else solar_lcoh * MWH,

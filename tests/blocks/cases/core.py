@@ -58,8 +58,9 @@ CASES = [
     Case(ElectricHeater(set_point=250), {"inlet": oil(230, 10.0)}),
     Case(ElectricHeater(set_point=250, capacity=1e5, specific_cost=0.1), {"inlet": oil(230, 10.0)}),
     Case(
-        Grid(price=PRICE, feed_in_price=PRICE / 2, emission=1e-7),
+        Grid(price=PRICE, feed_in_price=PRICE / 2, emission=1e-7, peak_price=0.1),
         {"supply": [Take(1e5), Take(2e5)], "feed_in": Offer(5e4)},
+        vary={"billing_interval": "1 d"},
     ),
     Case(FuelSupply(price=PRICE, emission=1e-7), {"supply": [Take(1e5), Take(2e5)]}),
     Case(HeatSource(available=1e5, temperature=80, price=PRICE), {"heat": Take(temperature=60.0)}),

@@ -1,0 +1,1 @@
+"""What a plant says about money and ageing, beyond each block's own costs."""
