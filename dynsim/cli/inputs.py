@@ -49,17 +49,21 @@ def series(
 ) -> None:
     """Show what is understood from a file of demand, prices or measurements."""
     facts = read_series(file, column, unit, timezone).describe()
+    step = show_duration(facts["step_seconds"])
     lines = {
         "Column": facts["column"] or "without a heading",
         "Period": "a year without a date" if facts["typical_year"] else f"{facts['start']} to {facts['end']}",
         "Time zone": facts["timezone"] or "not given, so the plant's standard time",
-        "Rows": f"{facts['rows']:,}, every {show_duration(facts['step_seconds'])}",
+        "Rows": f"{facts['rows']:,}, {'every' if facts['regular'] else 'uneven, usually'} {step}",
+        "Between rows": "a straight line" if facts["interpolated"] else "each value holds",
         "Unit": facts["unit"] or "not given",
         "Mean": f"{facts['mean']:.6g}",
         "Range": f"{facts['min']:.6g} to {facts['max']:.6g}",
     }
     if facts["total"] is not None:
-        lines |= {"Total": f"{facts['total']:,.2f} {facts['unit']}", "Mean power": f"{facts['mean_power_kW']:.6g} kW"}
+        lines["Total"] = f"{facts['total']:,.2f} {facts['unit']}"
+    if facts["mean_power_kW"] is not None:
+        lines["Mean power"] = f"{facts['mean_power_kW']:.6g} kW"
     _show(facts, lines, as_json)
 
 

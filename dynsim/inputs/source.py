@@ -100,6 +100,13 @@ def choice(name: str, value: str, choices: Collection[str]) -> str:
     return value.lower()
 
 
+def yes_or_no(name: str, options: Mapping[str, object]) -> bool | None:
+    """None if the option is not given."""
+    if name not in options:
+        return None
+    return choice(name, str(options[name]), ("yes", "no", "true", "false")) in ("yes", "true")
+
+
 def _exists(name: str, folder: Path | None) -> bool:
     try:
         return locate(name, folder).is_file()

@@ -59,6 +59,10 @@ class Profile(ABC):
         """What may surprise about the profile in this run."""
         return []
 
+    def _without_noise_at_rest(self) -> "Profile":
+        """For what cannot be negative: the profile with a meter's slightly negative readings set to zero."""
+        return self
+
     def sample(self, timeline: Timeline, first: int, count: int) -> np.ndarray:
         """The read-only means over `count` steps from step `first`."""
 

@@ -1,44 +1,47 @@
 """Reads series from files, pandas objects and plant files' mappings."""
 
+import contextlib
 import dataclasses
 import datetime as dt
 import functools
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from dynsim.inputs.notes import Doubt, about, warn_of_doubts
+from dynsim.inputs.notes import Doubt, warn_of_doubts
+from dynsim.inputs.profiles.day_rows import find_day_columns, read_day_rows
+from dynsim.inputs.profiles.from_grid import MEANING_OPTIONS, Column, series_from_grid
 from dynsim.inputs.profiles.profile import Profile
 from dynsim.inputs.profiles.schedule import Schedule
 from dynsim.inputs.profiles.series import Series, interval_conversion
 from dynsim.inputs.source import (
     check_options,
-    choice,
     duration,
     fingerprint,
     locate,
     merge_options,
     number,
     split_options,
+    yes_or_no,
 )
 from dynsim.inputs.tables import cells
-from dynsim.inputs.tables.regular_rows import GRID_OPTIONS, LONGEST_GAP, NOMINAL_LEAP_YEAR, Grid, longest_gap, make_grid
-from dynsim.inputs.tables.stamps import STAMP_OPTIONS, Stamps, find_time_columns, read_stamps
-from dynsim.inputs.tables.table import MOST_ROWS, TABLE_OPTIONS, Table, open_table
+from dynsim.inputs.tables.axes import find_time_columns
+from dynsim.inputs.tables.bare_year import bare_rows, bare_year, numbering
+from dynsim.inputs.tables.grid import Grid
+from dynsim.inputs.tables.regular_rows import GRID_OPTIONS, make_grid
+from dynsim.inputs.tables.stamps import STAMP_OPTIONS, Stamps, TimeColumns
+from dynsim.inputs.tables.table import TABLE_OPTIONS, Table, open_table
 from dynsim.inputs.tables.text import read_bytes
 from dynsim.inputs.time import clock
 from dynsim.inputs.time.clock import DAY
 from dynsim.support.errors import InputError, suggest
 from dynsim.support.units import readable_unit
 
-SERIES_OPTIONS = ("column", "unit", "scale", "typical", *STAMP_OPTIONS, *GRID_OPTIONS, *TABLE_OPTIONS)
+SERIES_OPTIONS = ("column", "unit", "scale", "typical", *MEANING_OPTIONS, *STAMP_OPTIONS, *GRID_OPTIONS, *TABLE_OPTIONS)
 
-_COUNTER_HEADING = re.compile(r"$|(?:hours?|hr|h|step|index|idx|no|nr|n|#|id|row|time|stunde|unnamed: 0)\b\.?")
 _USUAL_UNITS = ("W", "kg/s", "m^3/s", "EUR/J")
-_AIR_HEADING = re.compile(r"amb|air|outdoor|outside", re.IGNORECASE)
 
 
 def read_series(
@@ -86,12 +89,36 @@ def _read_file(
 ) -> Series:
     options = dict(items)
     table = open_table(read_bytes(path), str(path), options)
-    time_columns = find_time_columns(table, options)
+    day_columns = find_day_columns(table)
+    if day_columns and "column" not in options:
+        grid, column = read_day_rows(table, day_columns, options)
+        chosen = dict[str, str]()
+    else:
+        grid, column, chosen = _read_column(table, find_time_columns(table, options), options, declared_unit)
+        if day_columns:
+            grid.notes.append(Doubt(f"each row holds a whole day, of which #column takes only {column.label}"))
+    if "unit" in options:
+        if column.unit not in (None, "EUR", cells.spelled_unit(options["unit"]) or options["unit"]):
+            note = f"the file gives {column.label} the unit {column.unit}, but {options['unit']} is used, as asked"
+            grid.notes.append(Doubt(note))
+        column.unit = options["unit"]
+    series = series_from_grid(grid, column, path.name, options)
+    origin = {"file": str(whole_path)} | {key: option for key, option in items if key != "scale"} | chosen
+    return _finish(dataclasses.replace(series, _origin=origin), options, declared_unit)
+
+
+def _read_column(
+    table: Table, time_columns: TimeColumns | None, options: Mapping[str, str], declared_unit: str | None
+) -> tuple[Grid, Column, dict[str, str]]:
+    """The rows' times, the values, and the options that choose the same again."""
     candidates = [column for column in table.number_columns if column not in (time_columns or ())]
-    counter = _counter(table, candidates) if time_columns is None else None
-    column = _choose_column(table, [each for each in candidates if each != counter], options, declared_unit)
-    table.load([*(time_columns.roles.values() if time_columns else [] if counter is None else [counter]), column])
+    numbers = numbering(table, candidates) if time_columns is None else None
+    column = _choose_column(table, [each for each in candidates if each != numbers], options, declared_unit)
+    stamps = time_columns and time_columns.read(table, [column], options)
+    if not stamps:
+        table.load([column] if numbers is None else [numbers, column])
     values, unit = table.numbers(column)
+    chosen = {"column": table.headings[column] or str(column + 1)} if candidates[1:] and "column" not in options else {}
     heading, multiplier = cells.split_multiplier(table.headings[column])
     if multiplier:
         if "scale" not in options:
@@ -100,23 +127,16 @@ def _read_file(
                 "add the factor that each value needs to the file's name, such as #scale=1000, or #scale=1 for none"
             )
         unit = cells.split_heading(heading)[1] or unit
+        chosen["scale"] = "1"  # a definition puts any other factor in its place
     if unit is None and "unit" not in options:
         unit = _rarer_unit(table, column, cells.last_bracketed(heading), declared_unit)
-    if time_columns:
-        grid = make_grid(read_stamps(table, time_columns, options), values[None], table.place, options, table.notes)
+    if stamps:
+        grid = make_grid(stamps, values[None], table.place, options, table.notes)
     else:
-        grid = _bare_year(_bare_rows(table, counter), table.name, table.place, options, table.notes)
-    if "unit" in options and unit not in (None, "EUR", cells.spelled_unit(options["unit"]) or options["unit"]):
-        grid.notes.append(Doubt(f"the file gives the unit {unit}, but {options['unit']} was asked for and is used"))
-
-    names = (table.label(column), options.get("unit", unit), path.name, table.headings[column])
-    series = _from_grid(grid, values, *names, table.dash_advice(column) if np.isnan(values).any() else "")
-    origin = {"file": str(whole_path)} | {key: option for key, option in items if key != "scale"}
-    if multiplier:
-        origin["scale"] = "1"  # a definition puts any other factor in its place
-    if len(candidates) > 1:
-        origin.setdefault("column", table.headings[column] or str(column + 1))
-    return _finish(dataclasses.replace(series, _origin=origin), options, declared_unit)
+        grid = bare_year(bare_rows(table, numbers), table.name, table.place, options, table.notes)
+    doubt = table.dash_advice(column) if np.isnan(values).any() else ""
+    is_counted = time_columns is not None and "elapsed" in time_columns.roles
+    return grid, Column(values, table.label(column), table.headings[column], unit, doubt, is_counted), chosen
 
 
 def _rarer_unit(table: Table, column: int, text: str | None, declared_unit: str | None) -> str | None:
@@ -137,17 +157,6 @@ def _rarer_unit(table: Table, column: int, text: str | None, declared_unit: str 
         raise InputError(f"{table.name}: {message} ({errors[0]}); {advice}")
     table.notes.append(f"{message} (option: unit)")
     return None
-
-
-def _counter(table: Table, columns: list[int]) -> int | None:
-    """The column that only numbers the rows, if there is one."""
-    if len(columns) < 2 or not _COUNTER_HEADING.match(table.headings[columns[0]].lower()):
-        return None
-    try:
-        steps = np.diff([float(row[columns[0]].replace(",", ".")) for row in table.sample[:20]])
-    except ValueError:
-        return None
-    return columns[0] if steps.size and steps[0] and np.allclose(steps, steps[0], rtol=0.02) else None
 
 
 def _choose_column(table: Table, candidates: list[int], options: Mapping[str, str], declared_unit: str | None) -> int:
@@ -176,79 +185,6 @@ def _converts(heading: str, declared_unit: str | None) -> bool:
         return False
 
 
-def _bare_rows(table: Table, counter: int | None) -> np.ndarray:
-    """The rows of a table without stamps by position, with -1 where a number or an empty line shows a gap."""
-    rows = np.arange(len(table.lines))
-    if counter is not None:
-        counts = table.numbers(counter)[0]
-        positions = np.rint((counts - counts.min()) / abs(counts[1] - counts[0]))
-        if not (positions.max() < MOST_ROWS and len(np.unique(positions)) == len(rows)):
-            return rows
-    elif not _year_length(len(rows)) and _year_length(table.lines[-1] - table.lines[0] + 1):
-        positions = table.lines - table.lines[0]
-    else:
-        return rows
-    by_position = np.full(int(positions.max()) + 1, -1)
-    by_position[positions.astype(int)] = rows
-    return by_position
-
-
-def _year_length(count: int) -> int | None:
-    """365 or 366, if so many values divide such a year into equal steps of whole seconds."""
-    return next((days for days in (365, 366) if count and count % days == 0 and DAY % (count // days) == 0), None)
-
-
-def _bare_year(
-    rows: np.ndarray, name: str, place: Callable[[int], str], options: Mapping[str, str], notes: list[str]
-) -> Grid:
-    days = _year_length(len(rows))
-    if days is None:
-        raise InputError(
-            f"{name}: there are no dates, and {len(rows):,} values are not a year (8,760 hours, 35,040 quarter hours "
-            "and so on); supply the whole year, or add a column of times like 2016-07-01 13:00"
-        )
-    start = clock.new_year(clock.NOMINAL_YEAR if days == 365 else NOMINAL_LEAP_YEAR)
-    timezone = clock.zone_name(options["timezone"]) if "timezone" in options else None
-    start -= clock.standard_offset(timezone, start) if timezone else 0.0
-    return Grid(start, days * DAY / len(rows), rows, timezone, "start", True, place, longest_gap(options), notes)
-
-
-def _from_grid(
-    grid: Grid, values: np.ndarray, label: str, unit: str | None, name: str, heading: str, doubt: str = ""
-) -> Series:
-    arranged = grid.arrange(values)
-    known = np.flatnonzero(~np.isnan(arranged))
-    first, end = 0, len(arranged)
-    # Exports often run on into days that have no values yet. Those are no gap, but the series' end.
-    if known.size and not grid.is_typical:
-        first = int(known[0]) if known[0] * grid.step > LONGEST_GAP else first
-        end = int(known[-1]) + 1 if (end - 1 - known[-1]) * grid.step > LONGEST_GAP else end
-    if end - first < len(arranged):
-        note = f"left out {len(arranged) - end + first:,} rows without values at the start or the end"
-        grid.notes.append(f"{note}; {doubt}" if doubt else note)
-        grid = dataclasses.replace(grid, start=grid.start + first * grid.step, rows=grid.rows[first:end])
-    filled = grid.fill(arranged[first:end], label, doubt)
-    start = grid.start + grid.stamp_to_middle - grid.step / 2
-    if grid.is_typical and not clock.whole_years(start, len(filled) * grid.step):
-        raise InputError(
-            f"{grid.slot_place(len(filled) - 1)}: the dates are those of a typical year, but not a whole one"
-        )
-
-    unit = unit and (cells.spelled_unit(unit) or unit)
-    extremes = (grid.slot_place(int(filled.argmin())), grid.slot_place(int(filled.argmax())))
-    if unit == "degC" and filled.min() > 200 and _AIR_HEADING.search(heading):
-        raise InputError(f"{extremes[0]}: {label} is never below {filled.min():g}; if it is in kelvin, add #unit=K")
-    if not filled.any():
-        grid.notes.append(Doubt(f"every value of {label} is zero"))
-    elif unit and unit.endswith(("Wh", "J")) and len(filled) > 23 and np.diff(filled).min() >= 0 < np.ptp(filled):
-        grid.notes.append(
-            Doubt(f"{label} never falls, like a meter's reading, but is read as the energy of each interval")
-        )
-    notes = about(name, grid.notes)
-    timing = (start, grid.step, unit, grid.timezone, grid.is_typical)
-    return Series(filled, *timing, name, heading or None, notes, _extremes=extremes)
-
-
 def _from_memory(source: Any, options: Mapping[str, str]) -> Series:
     if hasattr(source, "columns"):
         columns = {str(column): column for column in source.columns}
@@ -275,31 +211,32 @@ def _from_memory(source: Any, options: Mapping[str, str]) -> Series:
     if hasattr(index, "tz") and len(values):
         grid = make_grid(_index_stamps(index, name), values[None], place, options, [])
     else:
-        grid = _bare_year(np.arange(len(values)), name, place, options, [])
-    return _from_grid(grid, values, "the values", options.get("unit"), name, heading)
+        grid = bare_year(np.arange(len(values)), name, place, options, [])
+    return series_from_grid(grid, Column(values, "the values", heading, options.get("unit")), name, options)
 
 
 def _index_stamps(index: Any, name: str) -> Stamps:
     if index.hasnans:
         raise InputError(f"{name}: a time is missing from the index")
-    wall = index.tz_localize(None).to_numpy().astype("datetime64[s]").astype(float)
+    wall = index.tz_localize(None).to_numpy().astype("datetime64[ms]").astype(float) / 1000
     days, times = np.divmod(wall, DAY)
     if index.tz is None:
         return Stamps(days * DAY, times)
-    utc = index.tz_convert(None).to_numpy().astype("datetime64[s]").astype(float)
-    return Stamps(days * DAY, times, wall - utc, clock.name_of(index.tz))
+    utc = index.tz_convert(None).to_numpy().astype("datetime64[ms]").astype(float) / 1000
+    return Stamps(days * DAY, times, np.rint(wall - utc), clock.name_of(index.tz))
 
 
 def _from_listed_values(mapping: Mapping[str, Any]) -> Series:
     """The form in which a series from memory is written into a plant file."""
-    check_options("the series", mapping, ("values", "unit", "start", "step", "timezone", "typical", "scale"))
-    options = {key: str(option) for key, option in mapping.items() if key != "values"}
+    known = ("values", "unit", "start", "step", "seconds", "interpolate", "timezone", "typical", "scale")
+    check_options("the series", mapping, known)
+    options = {key: str(option) for key, option in mapping.items() if key not in ("values", "seconds")}
     if "start" not in options and "step" not in options:
         return _from_memory(mapping["values"], options)
     try:
         values = np.array(mapping["values"], dtype=float)
         start = dt.datetime.fromisoformat(options["start"])
-        step = duration("step", options["step"], 1, 366 * DAY)
+        step = duration("step", options["step"], 1e-3, 366 * DAY)
         if values.ndim != 1 or not values.size or not np.isfinite(values).all() or start.tzinfo:
             raise ValueError
     except (KeyError, TypeError, ValueError):
@@ -307,11 +244,21 @@ def _from_listed_values(mapping: Mapping[str, Any]) -> Series:
         raise InputError(message) from None
     timezone = clock.zone_name(options["timezone"]) if "timezone" in options else None
     begins = clock.to_utc(start, timezone or "UTC")
-    return Series(values, begins, step, options.get("unit"), timezone, False, "the listed values")
+    edges = _listed_edges(mapping["seconds"], len(values)) if "seconds" in mapping else None
+    series = Series(values, begins, step, options.get("unit"), timezone, False, "the listed values")
+    return dataclasses.replace(series, _edges=edges, _is_instant=bool(yes_or_no("interpolate", options)))
+
+
+def _listed_edges(seconds: Any, count: int) -> np.ndarray:
+    with contextlib.suppress(TypeError, ValueError):
+        edges = np.array(seconds, dtype=float)
+        if edges.shape == (count + 1,) and edges[0] == 0 and np.diff(edges).min() > 0 and np.isfinite(edges[-1]):
+            return edges
+    raise InputError(f"seconds must rise from 0, and list the start of each of the {count} values and then their end")
 
 
 def _finish(series: Series, options: Mapping[str, Any], declared_unit: str | None) -> Series:
-    if choice("typical", str(options.get("typical", "no")), ("yes", "no", "true", "false")) in ("yes", "true"):
+    if yes_or_no("typical", options):
         if clock.whole_years(series.start, series.end - series.start) != 1:
             length = clock.show_duration(series.end - series.start)
             raise InputError(f"{series.name}: typical=yes needs exactly one year of values, and there are {length}")

@@ -9,6 +9,8 @@ from dynsim.support.errors import InputError
 
 MISSING = frozenset(
     {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "#n/a", "#nv", "n/e", "n.a.", "nan", "null", "none", "<na>"}
+    # What process historians write in place of a value.
+    | {"bad", "bad input", "no data", "i/o timeout", "comm fail", "calc failed", "scan off", "intf shut", "pt created"}
 )
 
 DASHES = frozenset("-–—")
@@ -31,7 +33,10 @@ _SPELLED_UNITS = {word.lower(): word for word in _UNIT_WORDS.split()}
 _SPELLED_UNITS |= {"€": "EUR", "euro": "EUR", "%": "%", "hr": "h", "knots": "knot", "kelvin": "K"}
 _SPELLED_UNITS |= dict.fromkeys(("°c", "ºc", "℃", "celsius", "degreecelsius", "degreesc", "deg.c"), "degC")
 _SPELLED_UNITS |= dict.fromkeys(("°f", "fahrenheit"), "degF")
-_SPELLED_UNITS |= {f"m{power}": f"m^{power[-1]}" for power in ("2", "3", "^2", "^3")} | {"m²": "m^2", "m³": "m^3"}
+_SPELLED_UNITS |= {f"m{power}": f"m^{power[-1]}" for power in ("2", "3", "^2", "^3", "**2", "**3")} | {
+    "m²": "m^2",
+    "m³": "m^3",
+}
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _BRACKETED = re.compile(r"\[([^][]*)]|\(([^()]*)\)")
 _THOUSANDS = r"(?:1(?:[,. '’]?000)+|10(?:\^|\*\*)[-+]?\d+|10⁻?[²³⁶⁹]|1e[-+]?\d+)"
@@ -73,7 +78,9 @@ def parse_numbers(
     for row, cell in enumerate(cells):
         number, unit = ("", None) if cell.lower() in MISSING else _bare_number(cell)
         if number is None:
-            raise InputError(f'{place(row)} is "{cell[:40]}", which is not a number')
+            advice = f"; if it stands for a missing value, add #missing={cell} to the file's name"
+            is_word = re.fullmatch(r"[^\W\d_][^\d#,&=]{0,30}", cell) is not None
+            raise InputError(f'{place(row)} is "{cell[:40]}", which is not a number{advice * is_word}')
         bare.append(number)
         if unit:
             units.setdefault(unit, row)
@@ -127,7 +134,8 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     for match in _BRACKETED.finditer(heading):
         inside = match[match.lastindex or 0]
         # PVGIS writes G(h) for horizontal, and T(t) is as likely a function of time as tonnes.
-        if (unit := spelled_unit(inside)) and unit not in ("h", "t"):
+        is_argument = len(heading[: match.start()].strip()) < 3 or not heading[: match.start()].endswith(" ")
+        if (unit := spelled_unit(inside)) and unit != "h" and not (unit == "t" and is_argument):
             return (heading[: match.start()] + heading[match.end() :]).strip(), unit
     if other := re.search(r"\[([^][]*[^][\s-][^][]*)]", heading[:200]):
         return (heading[: other.start()] + heading[other.end() :]).strip(), other[1].strip()

@@ -1,103 +1,25 @@
-"""Puts stamped rows on a regular grid: their order, daylight saving, typical years, repeats and gaps."""
+"""Puts stamped rows on a grid, a regular one if they keep a step: their order, typical years and repeats."""
 
 import calendar
+import dataclasses
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from dynsim.inputs.notes import Doubt
-from dynsim.inputs.source import choice, duration
+from dynsim.inputs.source import choice
+from dynsim.inputs.tables import uneven_rows
+from dynsim.inputs.tables.grid import LOGGER_STEP, Grid, longest_gap, runs
 from dynsim.inputs.tables.stamps import Stamps
 from dynsim.inputs.tables.table import MOST_ROWS
+from dynsim.inputs.tables.wall_clock import leave_wall_clock
 from dynsim.inputs.time import clock
 from dynsim.inputs.time.clock import DAY, HOUR
 from dynsim.support.errors import InputError
 
-GRID_OPTIONS = ("max_gap",)
-LONGEST_GAP = 3 * HOUR
-LARGEST_SHARE_FILLED = 0.05
+GRID_OPTIONS = ("max_gap", "step")
 # The calendar of a typical year that has a 29 February.
 NOMINAL_LEAP_YEAR = 2024
-
-# One zone for each common rule of daylight saving, to recognise its skipped and repeated hours by.
-_SAVING_RULES = {
-    "Europe/Brussels": "central Europe",
-    "Europe/Lisbon": "western Europe",
-    "Europe/Athens": "eastern Europe",
-    "America/New_York": "North America",
-    "Australia/Sydney": "Australia",
-    "Pacific/Auckland": "New Zealand",
-}
-
-
-@dataclass
-class Grid:
-    """Slot `i` has the stamp `start + i * step` and holds row `rows[i]`, or none if that is -1.
-
-    Stamps are in UTC if the file's `timezone` is known, and else in local standard time.
-    `marks` is where in its interval a stamp lies: `start`, `middle` or `end`; None if nothing says.
-    """
-
-    start: float
-    step: float
-    rows: np.ndarray
-    timezone: str | None
-    marks: str | None
-    is_typical: bool
-    place: Callable[[int], str]
-    longest_gap: float | None
-    notes: list[str]
-
-    @property
-    def stamp_to_middle(self) -> float:
-        return {"start": 0.5, "middle": 0.0, "end": -0.5}[self.marks or "start"] * self.step
-
-    def arrange(self, values: np.ndarray) -> np.ndarray:
-        """A column's values by slot, with NaN in the gaps."""
-        return np.append(values, np.nan)[self.rows]
-
-    def slot_place(self, slot: int) -> str:
-        """The line of a slot, or else of the next one that has a row."""
-        return self.place(int(self.rows[slot + np.argmax(self.rows[slot:] >= 0)]))
-
-    def fill(self, arranged: np.ndarray, label: str, doubt: str = "") -> np.ndarray:
-        """Draws straight lines across short gaps and notes them. Long or many gaps are refused.
-
-        `doubt` says why they may be no gaps at all.
-        """
-        supply = f"{doubt}. Only if values are really missing, supply them" if doubt else "supply them"
-        is_missing = np.isnan(arranged)
-        if not is_missing.any():
-            return arranged
-        if is_missing.all():
-            raise InputError(f"{self.slot_place(0)}: {label} has no values")
-        starts, ends = np.flatnonzero(np.diff(is_missing, prepend=False, append=False)).reshape(-1, 2).T
-        limit = LONGEST_GAP if self.longest_gap is None else self.longest_gap
-        if (long := np.flatnonzero((ends - starts) * self.step > limit)).size:
-            first, length = starts[long[0]], (ends - starts)[long[0]] * self.step
-            raise InputError(
-                f"{self.slot_place(first)}: {label} has no values for {clock.show_duration(length)} from "
-                f"{clock.show(self.start + first * self.step, self.timezone)}, and only gaps of up to "
-                f"{clock.show_duration(limit)} are filled; {supply}, or add "
-                f"#max_gap={np.ceil((ends - starts).max() * self.step / HOUR):g}h to the file's name"
-            )
-        count = int(is_missing.sum())
-        if self.longest_gap is None and count > max(LARGEST_SHARE_FILLED * len(arranged), 3):
-            raise InputError(
-                f"{self.slot_place(starts[0])}: {label} lacks {count:,} of {len(arranged):,} values at a step of "
-                f"{clock.show_duration(self.step)}, the first here; {supply}, or add #max_gap=3h to the file's "
-                "name to fill them all"
-            )
-        self.notes.append(
-            Doubt(
-                f"filled {count:,} missing value{'s' * (count > 1)} of {label} by interpolation, "
-                f"the first at {clock.show(self.start + starts[0] * self.step, self.timezone)}"
-                + (f"; {doubt}" if doubt else "")
-            )
-        )
-        known = np.flatnonzero(~is_missing)
-        return np.interp(np.arange(len(arranged)), known, arranged[known])
 
 
 def make_grid(
@@ -119,39 +41,79 @@ def make_grid(
         marks = "end"
         notes.append("stamps were read as the ends of their intervals, since the last is midnight (option: stamp)")
 
-    typical = _on_nominal_year(wall, step, stamps.has_years)
+    typical = wall if stamps.is_year else _on_nominal_year(wall, step, stamps.has_years)
     wall = wall if typical is None else typical
+    lengths = None if stamps.lengths is None or marks != "start" else stamps.lengths[rows]
+    if lengths is None and step >= 28 * DAY and (months := uneven_rows.calendar_months(wall, marks)):
+        wall, lengths, marks = months
     timezone = clock.zone_name(options["timezone"]) if "timezone" in options else stamps.timezone
     if stamps.offsets is not None:
         times = wall - stamps.offsets[rows]
         timezone = timezone or clock.fixed_zone(stamps.offsets.min() / HOUR)
+    elif stamps.is_steady_clock:
+        times = wall - (clock.standard_offset(timezone, wall[0]) if timezone else 0.0)
     else:
-        is_empty = np.isnan(values).all(axis=0)[rows]
-        times, timezone = _leave_wall_clock(wall, step, timezone, is_empty, lambda index: place(rows[index]), notes)
-        rows, times = rows[~np.isnan(times)], times[~np.isnan(times)]
+        times = leave_wall_clock(wall, step, timezone, marks == "end", values[:, rows], lambda i: place(rows[i]), notes)
 
-    if (np.diff(times) < 0).any():
-        order = np.argsort(times, kind="stable")
-        rows, times = rows[order], times[order]
-    start, slots = _slots(times, step, timezone, lambda index: place(rows[index]))
-    by_slot = np.full(slots[-1] + 1, -1)
-    by_slot[slots[::-1]] = rows[::-1]
-    _check_repeats(rows, by_slot[slots], values, place, notes)
-    _repeat_28_february(by_slot, start, step, notes)
-    return Grid(start, step, by_slot, timezone, marks, typical is not None, place, longest_gap(options), notes)
+    order = np.argsort(times, kind="stable")[: np.count_nonzero(~np.isnan(times))]
+    order = order[_without_repeats(times[order], rows[order], step, values, place, notes)]
+    if len(order) < 2:
+        raise InputError(f"{place(0)}: one row does not show the step; give at least two")
+    if lengths is not None:
+        lengths = lengths[order]
+        lengths = uneven_rows.stated_lengths(wall[order], times[order], lengths, step) if marks == "start" else lengths
+    grid = Grid(0.0, step, rows[order], timezone, marks, typical is not None, place, longest_gap(options), notes)
+    is_held = choice("gaps", options.get("gaps", "hold" if stamps.is_held else "fill"), ("fill", "hold")) == "hold"
+    return _into_slots(grid, times[order], lengths, np.isnan(values).all(axis=0)[grid.rows], is_held)
 
 
-def longest_gap(options: Mapping[str, str]) -> float | None:
-    return duration("max_gap", options["max_gap"], 0, 366 * DAY) if "max_gap" in options else None
+def _into_slots(grid: Grid, times: np.ndarray, lengths: np.ndarray | None, is_empty: np.ndarray, is_held: bool) -> Grid:
+    """`grid` has the rows in their order, but no times yet."""
+    step = grid.step
+    if lengths is not None and np.abs(lengths - step).max() > min(0.1 * step, 60):
+        return uneven_rows.with_stated_intervals(grid, times, lengths)
+    slots = np.rint((times - times[0]) / step)
+    start = float(np.round(np.median(times - slots * step), 0 if step % 1 == 0 else 3))
+    strides = np.diff(slots)
+    is_regular = strides.min() > 0 and np.abs(times - start - slots * step).max() <= min(0.1 * step, 60)
+    astray = np.flatnonzero(np.abs(times - start - slots * step) > 0.1 * step)
+    if 0 < astray.size <= min(2, len(times) / 20) and step >= HOUR / 4 and not is_held:
+        raise InputError(
+            f"{grid.place(grid.rows[astray[0]])}: {clock.show(times[astray[0]], grid.timezone)} is off the step of "
+            f"{clock.show_duration(step)} that the other rows keep; correct it, or if it is right, add #gaps=hold to "
+            "the file's name, so that each value holds until the next row"
+        )
+    if is_held:
+        is_regular &= strides.max() == 1 and not is_empty.any()
+    elif lengths is None and grid.longest_gap is None and step < HOUR:
+        is_regular &= np.count_nonzero(strides > 1) <= max(0.2 * len(strides), 3)
+    if lengths is None and is_regular and strides.max() > 1:
+        is_regular = not (uneven_rows.keeps_another_step(strides) & (strides > 1)).any()
+    if not is_regular:
+        # A historian leaves a tag's cell empty in the rows that another tag brought about.
+        if (is_held or is_empty.mean() > 0.3) and np.count_nonzero(~is_empty) > 1:
+            times = times[~is_empty]
+            grid = dataclasses.replace(grid, rows=grid.rows[~is_empty], step=_usual_step(times, grid.place))
+        return uneven_rows.until_the_next_row(grid, times, is_held)
+    if slots[-1] > MOST_ROWS:
+        after = int(np.argmax(strides)) + 1
+        jump = clock.show_duration(times[after] - times[after - 1])
+        raise InputError(f"{grid.place(grid.rows[after])}: the time jumps by {jump}")
+    by_slot = np.full(int(slots[-1]) + 1, -1)
+    by_slot[slots.astype(np.intp)] = grid.rows
+    _repeat_28_february(by_slot, start, step, grid.notes)
+    return dataclasses.replace(grid, start=start, rows=by_slot)
 
 
 def _usual_step(wall: np.ndarray, place: Callable[[int], str]) -> float:
     gaps = np.diff(np.unique(wall))
     if not gaps.size:
-        raise InputError(f"{place(1)}: every row has the same stamp")
+        raise InputError(f"{place(1)}: every row has the same stamp; add a column with the time of day, like 13:00")
     step = float(np.quantile(gaps, 0.5, method="lower"))
     # Loggers' stamps wander by a second or two.
-    return 60.0 * round(step / 60) if step > 55 and abs(step - 60 * round(step / 60)) <= 3 else step
+    if step > 55 and abs(step - 60 * round(step / 60)) <= 3:
+        return 60.0 * round(step / 60)
+    return float(round(step)) if abs(step - round(step)) < 0.02 * step else max(round(step, 3), 1e-3)
 
 
 def _on_nominal_year(wall: np.ndarray, step: float, has_years: bool) -> np.ndarray | None:
@@ -175,89 +137,42 @@ def _on_nominal_year(wall: np.ndarray, step: float, has_years: bool) -> np.ndarr
     return moved if is_at_month_ends and moved[-1] - moved[0] <= 366 * DAY else None
 
 
-def _leave_wall_clock(
-    wall: np.ndarray,
-    step: float,
-    timezone: str | None,
-    is_empty: np.ndarray,
-    place: Callable[[int], str],
-    notes: list[str],
-) -> tuple[np.ndarray, str | None]:
-    """Times free of daylight saving, NaN for empty rows in an hour that it skips, and the zone that they were in."""
-    if timezone and (step > HOUR or timezone.startswith("UTC")):
-        return wall - clock.standard_offset(timezone, wall[0]), timezone
-    if timezone:
-        times, is_skipped = _to_utc(wall, timezone)
-        if (filled := np.flatnonzero(is_skipped & ~is_empty & np.isin(times, times[~is_skipped]))).size:
-            fixed = clock.fixed_zone(clock.standard_offset(timezone, wall[0]) / HOUR)
-            raise InputError(
-                f"{place(filled[0])}: {clock.show(wall[filled[0]])} does not exist in {timezone}, where the clocks go "
-                f"forward then; if the stamps ignore daylight saving, add #timezone={fixed} to the file's name"
-            )
-        return np.where(is_skipped & is_empty, np.nan, times), timezone
-
-    best, fewest, region = wall, np.count_nonzero(np.diff(wall) != step), None
-    for zone, name in _SAVING_RULES.items() if fewest and step <= HOUR else ():
-        times, is_skipped = _to_utc(wall, zone)
-        is_dropped = is_skipped & is_empty
-        if (breaks := np.count_nonzero(np.diff(times[~is_dropped]) != step)) < fewest:
-            best = np.where(is_dropped, np.nan, times + clock.standard_offset(zone, wall[0]))
-            fewest, region = breaks, name
-    if region:
-        notes.append(f"the stamps follow daylight saving as in {region}, and were moved to standard time")
-    return best, None
-
-
-def _to_utc(wall: np.ndarray, timezone: str) -> tuple[np.ndarray, np.ndarray]:
-    """UTC times, taking the first of two equal stamps as summer time, and which stamps the clocks skip."""
-    changes, offsets = clock.offset_changes(timezone, wall.min() - DAY, wall.max() + DAY)
-    earlier, later = changes[1:] + offsets[:-1], changes[1:] + offsets[1:]
-    period = np.searchsorted(np.maximum(earlier, later), wall, side="right")
-    is_skipped = np.zeros(len(wall), dtype=bool)
-    for change, (left, reached) in enumerate(zip(earlier, later, strict=True)):
-        if reached > left:
-            is_skipped |= (wall >= left) & (wall < reached)
-            continue
-        doubtful = np.flatnonzero((wall >= reached) & (wall <= left))
-        stamps, firsts, counts = np.unique(wall[doubtful], return_index=True, return_counts=True)
-        period[doubtful] = change + 1
-        period[doubtful[firsts[(counts > 1) | (stamps < left)]]] = change
-    return wall - offsets[period], is_skipped
-
-
-def _slots(
-    times: np.ndarray, step: float, timezone: str | None, place: Callable[[int], str]
-) -> tuple[float, np.ndarray]:
-    slots = np.rint((times - times[0]) / step)
-    start = float(np.rint(np.median(times - slots * step)))
-    if (astray := np.flatnonzero(np.abs(times - start - slots * step) > min(0.1 * step, 60))).size:
+def _without_repeats(
+    times: np.ndarray, rows: np.ndarray, step: float, values: np.ndarray, place: Callable[[int], str], notes: list[str]
+) -> np.ndarray:
+    """Which of the sorted rows to keep: of those with one stamp, the first that has a value."""
+    is_first = np.append(True, np.diff(times) > 0)
+    if is_first.all():
+        return is_first
+    stamp = np.cumsum(is_first) - 1
+    is_empty = np.isnan(values).all(axis=0)[rows]
+    kept = np.lexsort((is_empty, stamp))[is_first]
+    are_equal = np.isclose(values[:, rows], values[:, rows[kept][stamp]], rtol=0, atol=0, equal_nan=True).all(axis=0)
+    unlike = np.flatnonzero(~are_equal & ~is_empty)
+    # A logger that writes whole seconds now and then writes twice in one.
+    is_log = step < LOGGER_STEP and unlike.size < 0.1 * len(rows) and (np.abs(rows - rows[kept][stamp]) < 4).all()
+    if unlike.size and not is_log:
+        first = place(rows[kept[stamp[unlike[0]]]])
         raise InputError(
-            f"{place(astray[0])}: {clock.show(times[astray[0]], timezone)} is off the step of "
-            f"{clock.show_duration(step)} that most rows have; the step must be regular"
+            f"{place(rows[unlike[0]])}: this row has the stamp of {first} but another value; keep one row for each time"
+            + _clock_advice(times[unlike])
         )
-    if slots[-1] > MOST_ROWS:
-        after = int(np.argmax(np.diff(slots))) + 1
-        raise InputError(f"{place(after)}: the time jumps by {clock.show_duration(times[after] - times[after - 1])}")
-    return start, slots.astype(np.intp)
+    count = len(rows) - len(kept)
+    notes.append((Doubt if unlike.size else str)(f"left out {count:,} repeated row{'s' * (count > 1)}"))
+    return np.isin(np.arange(len(rows)), kept)
 
 
-def _check_repeats(
-    rows: np.ndarray, kept: np.ndarray, values: np.ndarray, place: Callable[[int], str], notes: list[str]
-) -> None:
-    repeats, firsts = rows[rows != kept], kept[rows != kept]
-    are_equal = np.isclose(values[:, repeats], values[:, firsts], rtol=0, atol=0, equal_nan=True).all(axis=0)
-    if (unlike := np.flatnonzero(~are_equal)).size:
-        raise InputError(
-            f"{place(repeats[unlike[0]])}: this row has the stamp of {place(firsts[unlike[0]])} but another value; "
-            "keep one row for each time, or add #timezone=NAME to the file's name if the clocks go back here"
-        )
-    if repeats.size:
-        notes.append(f"left out {repeats.size:,} repeated row{'s' * (repeats.size > 1)}")
+def _clock_advice(repeated: np.ndarray) -> str:
+    """Only repeats within one hour of a year can be the work of the clocks."""
+    waits = np.diff(repeated)
+    if ((waits >= HOUR) & (waits < 300 * DAY)).any() or np.ptp(repeated[repeated < repeated[0] + DAY]) >= HOUR:
+        return ""
+    return ", or if the clocks go back here, add their zone to the file's name, as in #timezone=Europe/Rome"
 
 
 def _repeat_28_february(by_slot: np.ndarray, start: float, step: float, notes: list[str]) -> None:
     """Some providers leave out every 29 February."""
-    starts, ends = np.flatnonzero(np.diff(by_slot < 0, prepend=False, append=False)).reshape(-1, 2).T
+    starts, ends = runs(by_slot < 0)
     for first, end in zip(starts, ends, strict=True):
         if (end - first) * step == DAY and 2 * first >= end:
             middle = clock.moment(start + first * step + DAY / 2)

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,16 +14,17 @@ from dynsim.inputs.time import clock
 from dynsim.inputs.time.clock import DAY, HOUR
 from dynsim.support.errors import InputError
 
-STAMP_OPTIONS = ("timezone", "time_column", "dates", "stamp")
+STAMP_OPTIONS = ("timezone", "time_column", "dates", "stamp", "time_unit", "start")
 
 _TIME = re.compile(
     r"[T_:, -]*(\d\d?)(?:[:.h]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)?(?: ?([ap])\.?m\.?)?(?: ?(?:uhr|h)\b)?"
-    r" ?\(?(z|utc|gmt|ces?t|mes?z|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?)?\)?",
+    r" ?\(?(z|utc|gmt|[cew]es?t|bst|mes?z|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?)?\)?",
     re.IGNORECASE,
 )
 _RANGE = re.compile(r" (?:-|–|to|bis) |/(?=\d{4}-)")
 _TIME_RANGE = re.compile(r"(\d\d?(?::\d\d)?) ?[-–] ?\d\d?(?::\d\d)?")
-_NAMED_OFFSETS = {"z": 0.0, "cet": HOUR, "mez": HOUR, "cest": 2 * HOUR, "mesz": 2 * HOUR}
+_DASH = re.compile(r" ?[-–] ?")
+_NAMED_HOURS = {"z": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3}
 _MONTHS = (
     "jan|ene|gen", "feb|f[eé]v", "m[aä]r|mrz", "apr|abr|avr", "ma[yig]|mei", "jun|juin|giu",
     "jul|juil|lug", "aug|ago|ao[uû]", "se[pt]", "o[ckt]t|out", "nov", "d[eéi][cz]",
@@ -47,6 +48,8 @@ class Stamps:
     """Each row's midnight and time of day (which may be 24:00) on the file's clock.
 
     `offsets` are from UTC, if the stamps give them. `marks` is `start` or `end`, if the headings say which.
+    `lengths` are those of the intervals on the same clock, if the rows state them. A steady clock has no daylight
+    saving, and rows that are held leave no gaps.
     """
 
     days: np.ndarray
@@ -55,6 +58,15 @@ class Stamps:
     timezone: str | None = None
     marks: str | None = None
     has_years: bool = True
+    lengths: np.ndarray | None = None
+    is_steady_clock: bool = False
+    is_held: bool = False
+    # The stamps are already on the calendar of typical years, and should make one.
+    is_year: bool = False
+
+    def taken(self, rows: np.ndarray) -> "Stamps":
+        arrays = {name: each[rows] for name, each in vars(self).items() if isinstance(each, np.ndarray)}
+        return Stamps(**(vars(self) | arrays))
 
 
 @dataclass(frozen=True)
@@ -63,13 +75,21 @@ class TimeColumns:
 
     roles: dict[str, int]
     unused: tuple[int, ...] = ()
+    # For other times than dates and times of day: what reads them, and what tells their cells from a footer's.
+    reader: Callable[[Table, Mapping[str, int], Mapping[str, str]], Stamps] | None = None
+    is_time: Callable[[str], bool] | None = None
+
+    def read(self, table: Table, others: Iterable[int], options: Mapping[str, str]) -> Stamps:
+        """Loads these columns with the others, and reads their stamps."""
+        table.load([*self.roles.values(), *others], self.is_time)
+        return (self.reader or read_stamps)(table, self.roles, options)
 
     def __contains__(self, column: int) -> bool:
         return column in self.unused or column in self.roles.values()
 
 
-def find_time_columns(table: Table, options: Mapping[str, str]) -> TimeColumns | None:
-    names = [re.sub(r"\s*[\[(].*", "", heading).lower().replace("_", " ") for heading in table.headings]
+def find_dates(table: Table, options: Mapping[str, str]) -> TimeColumns | None:
+    names = table.names
     parts = {
         part: column
         for part, pattern in _PARTS.items()
@@ -83,11 +103,14 @@ def find_time_columns(table: Table, options: Mapping[str, str]) -> TimeColumns |
         date = min(dates, key=lambda column: (_heading_zone(table.headings[column]) == "UTC") != wants_utc)
         matches = [cells.LEADING_DATE.match(row[date]) for row in table.sample]
         if any(match and match.string[match.end() :].strip(" T0:") for match in matches):
-            return TimeColumns({"date": date}, others)
-        for column in [*range(date + 1, len(names)), *range(date)]:
-            if re.match(r"\d\d?(?::\d\d| ?[-–] ?\d\d?$)", table.sample[0][column]):
-                return TimeColumns({"date": date, "time": column}, others)
-        return TimeColumns({"date": date} | {part: parts[part] for part in ("hour", "minute") if part in parts}, others)
+            return TimeColumns({"date": date} | _end_column(table, table.date_columns, date, "end_date"), others)
+        pattern = r"\d\d?(?::\d\d| ?[-–] ?\d\d?$)"
+        if clocks := [c for c in [*range(date + 1, len(names)), *range(date)] if re.match(pattern, table.sample[0][c])]:
+            end = _end_column(table, clocks, clocks[0], "end_time")
+            return TimeColumns({"date": date, "time": clocks[0]} | end, others)
+        within_day = {part: parts[part] for part in ("hour", "minute") if part in parts}
+        end = {} if within_day else _end_column(table, table.date_columns, date, "end_date")
+        return TimeColumns({"date": date} | within_day | end, others)
     if "month" in parts and "day" in parts:
         return TimeColumns(parts)
     for column in dates or [column for column in table.number_columns if _TIME_HEADING.search(names[column])]:
@@ -95,22 +118,31 @@ def find_time_columns(table: Table, options: Mapping[str, str]) -> TimeColumns |
         if first and (20_000 < int(first[0]) < 80_000 or 1e8 < int(first[0]) < 5e12):
             return TimeColumns({"serial": column}, others)
     if dates:
-        raise InputError(f"{table.name}: {table.label(dates[0])} holds no dates; write them like 2016-07-01 13:00")
+        raise InputError(
+            f"{table.name}: {table.label(dates[0])} holds no dates; write them like 2016-07-01 13:00, "
+            "or if it counts the time from a start, add its unit to the file's name, as in #time_unit=s"
+        )
     return None
 
 
-def read_stamps(table: Table, columns: TimeColumns, options: Mapping[str, str]) -> Stamps:
-    """Reads time columns that the table has loaded."""
-    roles = columns.roles
+def _end_column(table: Table, columns: list[int], start: int, role: str) -> dict[str, int]:
+    ends = [column for column in columns if _END_HEADING.search(table.headings[column])]
+    zone = _heading_zone(table.headings[start])
+    ends = [column for column in ends if _heading_zone(table.headings[column]) in (zone, None)]
+    return {role: ends[0]} if ends and start not in ends else {}
+
+
+def read_stamps(table: Table, roles: Mapping[str, int], options: Mapping[str, str], has_times: bool = False) -> Stamps:
+    """Reads time columns that the table has loaded. `has_times` says that the rows divide their days in another way."""
     if "serial" in roles:
         stamps = _from_serial_numbers(table, roles["serial"])
     elif "date" in roles:
-        stamps = _from_text(table, roles, options)
+        stamps = _from_text(table, roles, options, has_times or "hour" in roles)
     else:
         stamps = Stamps(_days_from_parts(table, roles), np.zeros(len(table.lines)), has_years="year" in roles)
     if "hour" in roles:
-        hours = _part(table, roles["hour"], 0, 25)
-        minutes = _part(table, roles["minute"], 0, 60) if "minute" in roles else np.zeros(1)
+        hours = bounded(table, roles["hour"], 0, 25)
+        minutes = bounded(table, roles["minute"], 0, 60) if "minute" in roles else np.zeros(1)
         if hours.min() >= 1 and hours.max() >= 24:
             # Hours are counted from 1, and with them the minutes that have passed in each.
             is_sub_hourly = np.ptp(minutes) > 0
@@ -131,7 +163,7 @@ def _heading_zone(heading: str) -> str | None:
     return next(named, None)
 
 
-def _part(table: Table, column: int, lowest: int, highest: int) -> np.ndarray:
+def bounded(table: Table, column: int, lowest: int, highest: int) -> np.ndarray:
     values = table.numbers(column)[0]
     if (wrong := np.flatnonzero(~((values >= lowest) & (values <= highest)))).size:
         found = table.text(column)[wrong[0]]
@@ -140,8 +172,8 @@ def _part(table: Table, column: int, lowest: int, highest: int) -> np.ndarray:
 
 
 def _days_from_parts(table: Table, roles: Mapping[str, int]) -> np.ndarray:
-    month, day = _part(table, roles["month"], 1, 12), _part(table, roles["day"], 1, 31)
-    year = _part(table, roles["year"], 0, clock.LATEST_YEAR) if "year" in roles else np.full(len(day), 2000)
+    month, day = bounded(table, roles["month"], 1, 12), bounded(table, roles["day"], 1, 31)
+    year = bounded(table, roles["year"], 0, clock.LATEST_YEAR) if "year" in roles else np.full(len(day), 2000)
     # Typical years are sometimes given the year 0 or 1.
     year = np.where(year < clock.EARLIEST_YEAR, 2000, year)
     months = ((year - 1970) * 12 + month - 1).astype(int).astype("datetime64[M]")
@@ -155,49 +187,89 @@ def _from_serial_numbers(table: Table, column: int) -> Stamps:
     """A spreadsheet's days since 1900, or seconds or milliseconds since 1970."""
     first = np.nanmedian(table.numbers(column)[0])
     if first < 1e6:
-        times, timezone = (_part(table, column, 1, 110_000) - _EXCEL_DAYS_TO_1970) * DAY, None
+        times, timezone = (bounded(table, column, 1, 110_000) - _EXCEL_DAYS_TO_1970) * DAY, None
     else:
         per_second = 1000 if first > 1e10 else 1
-        times, timezone = _part(table, column, 0, 7 * 10**9 * per_second) / per_second, "UTC"
-    days, times = np.divmod(np.rint(times), DAY)
+        times, timezone = bounded(table, column, 0, 7 * 10**9 * per_second) / per_second, "UTC"
+    # A spreadsheet's days are often written with too few decimals to hold a fraction of a second.
+    days, times = np.divmod(np.round(times, 3 if timezone else 0), DAY)
     return Stamps(days * DAY, times, timezone=timezone)
 
 
-def _from_text(table: Table, roles: Mapping[str, int], options: Mapping[str, str]) -> Stamps:
+def _from_text(table: Table, roles: Mapping[str, int], options: Mapping[str, str], has_times: bool) -> Stamps:
+    written = table.text(roles["date"])
+    clocks = table.text(roles["time"]) if "time" in roles else None
+    ends = next((table.text(roles[role]) for role in ("end_date", "end_time") if role in roles), None)
+    if clocks is not None and _TIME_RANGE.fullmatch(clocks[0]):
+        clocks, ends = _halves(clocks, _DASH)
+    elif clocks is None and (parts := _RANGE.split(written[0], 1))[1:] and _is_end(*parts):
+        written, ends = _halves(written, _RANGE)
+
+    heading = table.headings[roles["date"]].upper()
+    order = options.get("dates") or ("month-first" if "MM/DD" in heading else "day-first" if "DD/MM" in heading else "")
+    has_dated_ends = ends is not None and all(map(cells.is_date, set(ends)))
+    # Starts and ends are read as one column, so that day and month have one order in both.
+    count, both = len(written), written + ends if ends and has_dated_ends else written
+    days, seconds, offsets = _days_and_times(both, clocks, order, has_times, lambda i: table.place(i % count))
+    stamps = Stamps(days[:count], seconds[:count], offsets[:count], marks=None if ends is None else "start")
+    if has_dated_ends:
+        stamps.lengths = (days + seconds)[count:] - (days + seconds)[:count]
+    elif ends is not None:
+        parsed = {text: (_parse_time(text) or (np.nan,))[0] for text in set(ends)}
+        lengths = (np.array([parsed[text] for text in ends]) - seconds) % DAY
+        # An interval across the change of the clocks in autumn ends before it starts.
+        stamps.lengths = None if np.isnan(lengths).any() else np.where(lengths > DAY - HOUR, lengths - DAY, lengths)
+
+    is_bare = np.isnan(offsets[:count])
+    if is_bare.any() and not is_bare.all():
+        # Some providers name the offset only beside a change of the clocks, where the rows' order shows it too.
+        texts = clocks or written
+        stamps.timezone = _heading_zone(table.headings[roles["date"]]) or _heading_zone(texts[int(np.argmin(is_bare))])
+        if stamps.timezone is None or stamps.timezone.startswith("UTC"):
+            if "timezone" not in options:
+                raise InputError(
+                    f"{table.place(int(np.argmax(is_bare != is_bare[0])))}: some stamps give their offset from UTC and "
+                    "some do not; add the zone of them all to the file's name, as in #timezone=Europe/Rome"
+                )
+            zone = clock.zone(clock.zone_name(options["timezone"]))
+            for row in np.flatnonzero(is_bare):
+                offset = zone.utcoffset(clock.moment(days[row] + seconds[row]))
+                offsets[row], is_bare[row] = offset.total_seconds() if offset else 0.0, False
+    stamps.offsets = None if is_bare.any() else stamps.offsets
+    return stamps
+
+
+def _is_end(start: str, end: str) -> bool:
+    """Whether a cell's second half ends an interval, and is not the time of day of its first."""
+    return cells.is_date(end) or (":" in start and ":" in end)
+
+
+def _halves(texts: list[str], between: re.Pattern[str]) -> tuple[list[str], list[str]]:
+    halves = [between.split(text, 1) for text in texts]
+    return [each[0] for each in halves], [each[-1] for each in halves]
+
+
+def _days_and_times(
+    written: list[str], clocks: list[str] | None, order: str, has_hours: bool, place: Callable[[int], str]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Midnights, times of day and offsets from UTC. The times follow the dates, unless `clocks` has them."""
     # Few dates and times of day are distinct, so each is parsed only once.
     dates: dict[str, int] = {}
     times: dict[str, int] = {}
     date_codes, time_codes = [], []
-    written = table.text(roles["date"])
-    is_range = _RANGE.search(written[0]) is not None and written[0].count(":") > 1
     for row, cell in enumerate(written):
         if (match := cells.LEADING_DATE.match(cell)) is None:
-            raise InputError(f'{table.place(row)}: "{cell[:40]}" is not a date; write it like 2016-07-01 13:00')
-        rest = _RANGE.split(cell[match.end() :])[0] if is_range else cell[match.end() :]
+            raise InputError(f'{place(row)}: "{cell[:40]}" is not a date; write it like 2016-07-01 13:00')
         date_codes.append(dates.setdefault(match[1], len(dates)))
-        time_codes.append(times.setdefault(rest, len(times)))
-    if "time" in roles:
-        times.clear()
-        time_codes = [times.setdefault(cell, len(times)) for cell in table.text(roles["time"])]
-        is_range = _TIME_RANGE.fullmatch(next(iter(times))) is not None
-    parsed = [_parse_time(_TIME_RANGE.sub(r"\1", text) if is_range and "time" in roles else text) for text in times]
+        time_codes.append(times.setdefault(cell[match.end() :] if clocks is None else clocks[row], len(times)))
+    parsed = [_parse_time(text) for text in times]
     for text, time in zip(times, parsed, strict=True):
         if time is None:
-            place = table.place(time_codes.index(times[text]))
-            raise InputError(f'{place}: "{text.strip()[:40]}" is not a time of day; write it like 13:00')
+            where = place(time_codes.index(times[text]))
+            raise InputError(f'{where}: "{text.strip()[:40]}" is not a time of day; write it like 13:00')
     seconds, offsets = np.array(parsed)[time_codes].T
-    if np.isnan(offsets).any() and not np.isnan(offsets).all():
-        place = table.place(int(np.argmax(np.isnan(offsets) != np.isnan(offsets[0]))))
-        raise InputError(f"{place}: some stamps give their offset from UTC and some do not")
-
-    heading = table.headings[roles["date"]].upper()
-    order = options.get("dates") or ("month-first" if "MM/DD" in heading else "day-first" if "DD/MM" in heading else "")
-    days = _parse_dates(
-        list(dates), order, len(times) > 1 or "hour" in roles, lambda code: table.place(date_codes.index(code))
-    )
-    has_end_column = any(_END_HEADING.search(table.headings[c]) for c in table.date_columns if c != roles["date"])
-    marks = "start" if is_range or has_end_column else None
-    return Stamps(days[date_codes], seconds, None if np.isnan(offsets[0]) else offsets, marks=marks)
+    days = _parse_dates(list(dates), order, len(times) > 1 or has_hours, lambda code: place(date_codes.index(code)))
+    return days[date_codes], seconds, offsets
 
 
 def _parse_time(text: str) -> tuple[float, float] | None:
@@ -210,14 +282,14 @@ def _parse_time(text: str) -> tuple[float, float] | None:
     hours, minutes, seconds = int(match[1]), int(match[2] or 0), float((match[3] or "0").replace(",", "."))
     if match[4]:
         hours = hours % 12 + (12 if match[4].lower() == "p" else 0)
-    time = hours * HOUR + minutes * 60 + round(seconds)
-    if minutes > 59 or seconds > 60 or time > DAY:
+    time = hours * HOUR + minutes * 60 + round(seconds, 3)
+    if minutes > 59 or seconds >= 61 or time > DAY:
         return None
     if not match[5]:
         return time, np.nan
     try:
-        named = _NAMED_OFFSETS.get(match[5].lower())
-        return time, clock.utc_offset(clock.zone_name(match[5]), 0) if named is None else named
+        named = _NAMED_HOURS.get(match[5].lower())
+        return time, clock.utc_offset(clock.zone_name(match[5]), 0) if named is None else named * HOUR
     except InputError:
         return None
 
@@ -243,11 +315,15 @@ def _parse_dates(texts: list[str], order: str, has_times: bool, place: Callable[
     )
 
 
+def month_named(word: str) -> int:
+    """From 1 to 12, or 0 if the word is no month."""
+    return next((number for number, names in enumerate(_MONTHS, 1) if re.match(names, word.lower())), 0)
+
+
 def _parse_date(text: str, is_day_first: bool) -> float:
     numbers = re.findall(r"\d+", text)
     if word := re.search(r"[^\W\d_]+", text):
-        month = next((number for number, names in enumerate(_MONTHS, 1) if re.match(names, word[0].lower())), 0)
-        numbers = [numbers[1], str(month), numbers[0]]
+        numbers = [numbers[1], str(month_named(word[0])), numbers[0]]
     elif len(numbers) == 1:
         numbers = [text[:4], text[4:6], text[6:]]
     elif len(numbers[0]) < 4:

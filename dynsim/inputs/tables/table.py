@@ -18,6 +18,8 @@ from dynsim.support.errors import InputError, suggest
 TABLE_OPTIONS = ("sheet", "encoding", "decimal", "missing", "dash")
 MOST_ROWS = 6_000_000
 MOST_COLUMNS = 2000
+# How Modelica's text tables declare their size.
+MATRIX = re.compile(r"(?:double|float)\s+\w+\s*\(\s*\d+[\s,]+\d+\s*\)")
 
 _SAMPLED_LINES = 400
 _DATE, _NUMBER, _TEXT, _EMPTY = "dnte"
@@ -75,6 +77,11 @@ class Table:
     def number_columns(self) -> list[int]:
         return [column for column, kind in enumerate(self.kinds) if kind == _NUMBER]
 
+    @property
+    def names(self) -> list[str]:
+        """The headings in lower case, without what they have in brackets."""
+        return [re.sub(r"\s*[\[(].*", "", heading).lower().replace("_", " ") for heading in self.headings]
+
     def label(self, column: int) -> str:
         return f'"{self.headings[column][:80]}"' if self.headings[column] else f"column {column + 1}"
 
@@ -99,8 +106,11 @@ class Table:
                 raise InputError(f'{self.name}: "{wanted}" fits {fits}; give the whole heading or the number')
         raise InputError(f'{self.name}: there is no column "{wanted}"; {suggest(wanted, filter(None, self.headings))}')
 
-    def load(self, columns: Iterable[int]) -> None:
-        """Reads these columns in one pass. Empty rows, comments, repeated headings and a footer are left out."""
+    def load(self, columns: Iterable[int], is_data: Callable[[str], bool] | None = None) -> None:
+        """Reads these columns in one pass. Empty rows, comments, repeated headings and a footer are left out.
+
+        `is_data` tells a footer by the first of the columns, where that holds neither dates nor numbers.
+        """
         read: dict[int, list[str]] = {column: [] for column in columns}
         lines, width = list[int](), len(self.kinds)
         heading_rows = {row[0]: row for row in self.above[-2:]}
@@ -120,7 +130,7 @@ class Table:
             lines.append(line)
             for column, column_cells in read.items():
                 column_cells.append(row[column].strip())
-        count = self._count_without_footer(read, lines)
+        count = self._count_without_footer(read, lines, is_data)
         for row_number, row in long_rows.items():
             if row_number < count and self._separator == "," and any(map(cells.is_number, _trimmed(row)[width:])):
                 raise InputError(
@@ -129,6 +139,10 @@ class Table:
                 )
         self.lines = np.array(lines[:count])
         self._read = {column: column_cells[:count] for column, column_cells in read.items()}
+
+    def drop_last_row(self) -> None:
+        self.lines = self.lines[:-1]
+        self._read = {column: column_cells[:-1] for column, column_cells in self._read.items()}
 
     def text(self, column: int) -> list[str]:
         return self._read[column]
@@ -148,12 +162,14 @@ class Table:
             decimal = cells.decimal_evidence(column_cells) or cells.decimal_evidence(others)
             if decimal is None and (self._is_workbook or (self._separator == "," and "," not in "".join(column_cells))):
                 decimal = "."
-        values, unit = cells.parse_numbers(column_cells, place, decimal, is_dot_doubtful=self._separator == ";")
         codes = self._options.get("missing")
+        if codes and (words := {each.strip().lower() for each in codes.split(",") if not re.search(r"\d", each)}):
+            column_cells = ["" if cell.lower() in words else cell for cell in column_cells]
+        values, unit = cells.parse_numbers(column_cells, place, decimal, is_dot_doubtful=self._separator == ";")
         if codes is None:
             _refuse_codes(values, place)
         elif codes.lower() != "none":
-            listed = codes.replace(",", " ").split()
+            listed = [each for each in codes.replace(",", " ").split() if re.search(r"\d", each)]
             values[np.isin(values, cells.parse_numbers(listed, lambda _: "the option missing", ".", False)[0])] = np.nan
         return values, cells.split_heading(self.headings[column])[1] or unit
 
@@ -203,9 +219,12 @@ class Table:
             first -= 1
         return first
 
-    def _count_without_footer(self, read: Mapping[int, list[str]], lines: Sequence[int]) -> int:
-        key = read[next((column for column in read if self.kinds[column] == _DATE), min(read))]
-        is_data = cells.is_date if any(self.kinds[column] == _DATE for column in read) else cells.is_number
+    def _count_without_footer(
+        self, read: Mapping[int, list[str]], lines: Sequence[int], is_data: Callable[[str], bool] | None
+    ) -> int:
+        dated = [column for column in read if self.kinds[column] == _DATE]
+        key = read[next(iter(read)) if is_data else dated[0] if dated else min(read)]
+        is_data = is_data or (cells.is_date if dated else cells.is_number)
         count = len(lines)
         while count > 1 and not is_data(key[count - 1]):
             count -= 1
@@ -242,8 +261,12 @@ def _find_separator(lines: list[str], has_decimal_commas: bool) -> str:
     def is_common(pattern: str) -> bool:
         return 2 * sum(re.search(pattern, line) is not None for line in unquoted) > len(unquoted)
 
+    def parts_numbers(separator: str) -> bool:
+        return any(cells.is_number(cell.strip(' "')) for line in body[:50] for cell in line.split(separator))
+
     for separator in "\t;|":
-        if is_common(re.escape(separator)):
+        # A name such as BZN|DE-LU may stand in every row of a table with commas.
+        if is_common(re.escape(separator)) and (parts_numbers(separator) or not parts_numbers(",")):
             return separator
     if sum(map(cells.is_number, body)) > 0.8 * len(body) and not is_common(r"\.\d+,|,.*,"):
         # Either one column with decimal commas, or two columns of which the first counts the rows.
@@ -261,6 +284,7 @@ def _spaces_to_tabs(line: str) -> str:
 
 
 def _headings(above: list[list[str]], kinds: str) -> list[str]:
+    above = [row for row in above if not MATRIX.match(" ".join(row)) and row != ["#1"]]
     rows = [[" ".join(cell.lstrip("#").split()) for cell in row] + [""] * len(kinds) for row in above[-4:]]
     used = [column for column, kind in enumerate(kinds) if kind != _EMPTY]
     rows = [row[: len(kinds)] for row in rows if not all(re.fullmatch(r"[-=_:]*", cell) for cell in row)]

@@ -4,6 +4,7 @@ Times are seconds since 1970: in UTC, or on a wall clock as if that clock were U
 """
 
 import calendar
+import contextlib
 import datetime as dt
 import functools
 import re
@@ -68,6 +69,15 @@ def seconds(moment: dt.datetime) -> float:
 
 def moment(time: float) -> dt.datetime:
     return _EPOCH + dt.timedelta(seconds=float(time))
+
+
+def parse_moment(name: str, written: str) -> dt.datetime:
+    """An option's date and time, on a wall clock."""
+    with contextlib.suppress(ValueError):
+        parsed = dt.datetime.fromisoformat(written.strip())
+        if parsed.tzinfo is None and EARLIEST_YEAR <= parsed.year <= LATEST_YEAR:
+            return parsed
+    raise InputError(f'{name} is "{written[:40]}"; write it like 2016-07-01 or "2016-07-01 13:00"')
 
 
 def new_year(year: int) -> float:

@@ -52,6 +52,28 @@ class Staircase:
         return np.where((first == last) & (laps == 0), values[first], means)
 
 
+class Ramps:
+    """A value that is linear between knots at any times, and repeats after the last knot."""
+
+    def __init__(self, times: np.ndarray, values: np.ndarray) -> None:
+        self._origin = times[0]
+        self._times = times - times[0]
+        self._values = values
+        self._areas = np.concatenate([[0.0], np.cumsum((values[:-1] + values[1:]) / 2 * np.diff(times))])
+
+    def means(self, starts: np.ndarray, step: float) -> np.ndarray:
+        begin = starts - self._origin
+        (early, into_early), (late, into_late) = self._area_until(begin), self._area_until(begin + step)
+        return np.clip((late - early + (into_late - into_early)) / step, self._values.min(), self._values.max())
+
+    def _area_until(self, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Up to the knot before, and from there. They are kept apart, as the second is lost in the first's digits."""
+        laps, times = np.divmod(times, self._times[-1])
+        knot = np.minimum(np.searchsorted(self._times, times, side="right"), len(self._times) - 1) - 1
+        mean = (self._values[knot] + np.interp(times, self._times, self._values)) / 2
+        return laps * self._areas[-1] + self._areas[knot], mean * (times - self._times[knot])
+
+
 class Polylines:
     """Values that are linear between evenly spaced knots, one row each, and repeat after the last knot."""
 

@@ -107,6 +107,8 @@ def find_columns(table: Table, options: Mapping[str, str]) -> dict[str, int]:
         found = [
             c for c, name in enumerate(names) if re.fullmatch(pattern, name) and not _NOT_A_MEASUREMENT.search(name)
         ]
+        # Beside an air temperature, a plant's log means its outlet by T_out.
+        found = [c for c in found if names[c] not in ("t out", "tout", "temp", "temperature")] or found
         if len(found) > 1:
             raise InputError(
                 f"{table.name}: {' and '.join(map(table.label, found))} may each be the {quantity}; "

@@ -7,9 +7,12 @@ import numpy as np
 
 from dynsim.inputs.notes import Doubt
 from dynsim.inputs.source import duration, number
-from dynsim.inputs.tables.regular_rows import GRID_OPTIONS, Grid, make_grid
-from dynsim.inputs.tables.stamps import STAMP_OPTIONS, find_time_columns, read_stamps
+from dynsim.inputs.tables.axes import find_time_columns
+from dynsim.inputs.tables.grid import Grid
+from dynsim.inputs.tables.regular_rows import GRID_OPTIONS, make_grid
+from dynsim.inputs.tables.stamps import STAMP_OPTIONS
 from dynsim.inputs.tables.table import TABLE_OPTIONS, Table
+from dynsim.inputs.tables.uneven_rows import evened
 from dynsim.inputs.time import clock
 from dynsim.inputs.time.clock import DAY, HOUR
 from dynsim.inputs.weather import irradiance
@@ -129,9 +132,8 @@ def _read_rows(
     time_columns = find_time_columns(table, options)
     if time_columns is None:
         raise InputError(f"{table.name}: no column of times was found; add one, written like 2016-07-01 13:00")
-    table.load([*time_columns.roles.values(), *columns.values()])
+    stamps = time_columns.read(table, columns.values(), options)
     read = {name: table.numbers(column) for name, column in columns.items()}
-    stamps = read_stamps(table, time_columns, options)
     stamps.timezone = form.stamp_zone or stamps.timezone
     stamps.marks = "end" if form.name == "TMY3" else stamps.marks
     grid = make_grid(stamps, np.array([values for values, _ in read.values()]), table.place, options, table.notes)
@@ -139,6 +141,10 @@ def _read_rows(
         step = clock.show_duration(grid.step)
         raise InputError(f"{table.name}: the rows are {step} apart, and weather needs one at least every 3 h")
 
+    values = {name: checked(name, *read[name], grid.step, table, column, options) for name, column in columns.items()}
+    values = {name: grid.arrange(column) for name, column in values.items()}
+    if grid.uneven:
+        grid, values = evened(grid, values)
     length = len(grid.rows) * grid.step
     if clock.whole_years(grid.start, length - grid.step):
         # The midnight that closes the year is also the one that opens it.
@@ -151,8 +157,7 @@ def _read_rows(
             )
         if length < 365 * DAY:
             table.notes.append(f"{found}, so a run must lie within them")
-    values = {name: checked(name, *read[name], grid.step, table, column, options) for name, column in columns.items()}
-    return grid, {name: grid.arrange(column) for name, column in values.items()}
+    return grid, {name: column[: len(grid.rows)] for name, column in values.items()}
 
 
 def _timing(

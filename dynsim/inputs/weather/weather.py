@@ -126,13 +126,17 @@ class Weather:
         timezone = self.timezone if timezone is None else clock.zone_name(timezone)
         spans = [span for profile in profiles if (span := profile.span(timezone))]
         record = self._data if isinstance(self._data, Record) else None
-        if record and not record.years:
-            spans.append(self._span(record))
+        if span := self.span():
+            spans.append(span)
         weather_start = record.start if record and not self._is_typical else None
         written_start = None if start is None else str(start)
         timeline = make_timeline(float(step), written_start, days, timezone, weather_start, tuple(spans))
         self._check_covers(timeline)
         return timeline
+
+    def span(self) -> tuple[float, float] | None:
+        """The UTC period that the rows cover; None for whole years, which repeat, and for made-up weather."""
+        return self._span(self._data) if isinstance(self._data, Record) and not self._data.years else None
 
     @property
     def columns(self) -> tuple[str, ...]:
