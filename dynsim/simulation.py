@@ -48,7 +48,7 @@ class Simulation:
         timezone: str | None = None,
         record: Sequence[str] | None = None,
         out: str | Path | None = None,
-        progress: bool = False,
+        progress: bool | Progress = False,
         compiled: bool = True,
     ) -> None:
         if not isinstance(plant, Plant):
@@ -58,10 +58,11 @@ class Simulation:
         weather = weather if isinstance(weather, Weather) else read_weather(weather)
         period = (plant.step if step is None else parse_step(step), start, days, timezone)
         path = None if out is None else Path(out)
+        shown = progress if isinstance(progress, Progress) else Progress(progress)
         self._player: Player | None = None
         with checking.placing_mistakes(plant, period[0]):
             record = checking.with_required_series(record, plant)
-            self._run = Run(plant, weather, period, record, path, Progress(progress), compiled)
+            self._run = Run(plant, weather, period, record, path, shown, compiled)
             self._machine, self._access = self._run.machine, Access(self._run)
             sized = self._run.setup.plant
             sized.scenario, sized.requirements = [plain(each) for each in plant.scenario], list(plant.requirements)
