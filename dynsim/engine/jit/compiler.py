@@ -3,13 +3,13 @@
 import re
 import types
 import warnings
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numba
 from numba.core.errors import NumbaError, NumbaWarning
 
-from dynsim.engine.jit import primitives, views
+from dynsim.engine.jit import primitives, versions, views
 from dynsim.engine.jit.shapes import Shape
 from dynsim.fluids import lookups
 from dynsim.model import equations
@@ -77,11 +77,29 @@ def compile_function(function: types.FunctionType, shapes: tuple[Shape, ...], ke
             warnings.simplefilter("ignore", NumbaWarning)
             dispatcher.compile(arguments)
     except Exception as error:  # numba lets some plain errors through
-        raise InputError(_explain(function, error)) from error
+        explained = InputError(_explain(function, error))
+        is_users_fault = versions.numba_is_tested() and _numba_works(arguments[0])
+        raise explained if is_users_fault else versions.mismatch(explained) from error
     result = dispatcher.overloads[arguments]
     if result.signature.return_type != numba.types.none:
         raise InputError(f"{_place(function)}: {function.__qualname__} returns a value; write to an output instead")
     return result.library, result.fndesc.llvm_func_name
+
+
+def _nothing(record: Any) -> None:
+    pass
+
+
+def _numba_works(record: Any) -> bool:
+    try:
+        numba.njit(_nothing, **_OPTIONS).compile((record,))
+    except Exception:
+        return False
+    return True
+
+
+def _is_machinery(file: PureWindowsPath) -> bool:
+    return "numba" in file.parts[:-1] or file.parts[-3:] == ("engine", "jit", "views.py")
 
 
 def _place(function: types.FunctionType) -> str:
@@ -91,9 +109,10 @@ def _place(function: types.FunctionType) -> str:
 def _explain(function: types.FunctionType, error: Exception) -> str:
     """The first place and the cause, out of numba's long message."""
     text = re.sub(r"\x1b\[\d*m", "", str(error))
-    places = re.findall(r'File "([^"]+)", line (\d+)| at (\S+) \((\d+)\)', text)
-    places = [(first or second, line or other) for first, line, second, other in places]
-    ours = [f"{Path(name).name}:{line}" for name, line in places if "/numba/" not in name and name != views.__file__]
+    found = re.findall(r'File "([^"]+)", line (\d+)|.* at (.+?) \((\d+)\)', text)
+    # A Windows path takes either separator, and so serves on every platform.
+    places = [(PureWindowsPath(first or second), line or other) for first, line, second, other in found]
+    ours = [f"{file.name}:{line}" for file, line in places if not _is_machinery(file)]
     lines = [line.strip() for line in text.splitlines() if line.strip() and "Failed in nopython" not in line]
     if own := re.search(r"dynsim: (.*)", text):
         cause = own[1]

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from dynsim.engine.jit import versions
 from dynsim.engine.jit.shapes import Shape
 from dynsim.support import bytecode, cache
 from dynsim.support.fingerprints import code_fingerprint
@@ -36,8 +37,8 @@ def _toolchain() -> str:
 
     sources = [Path(__file__).with_name(name).read_bytes() for name in ("views.py", "compiler.py", "shapes.py")]
     lookups = Path(__file__).parents[2].joinpath("fluids", "lookups.py").read_bytes()  # behind `port.temperature`
-    versions = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
-    return cache.digest(*sources, lookups, versions, _codegen().magic_tuple())
+    releases = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
+    return cache.digest(*sources, lookups, releases, _codegen().magic_tuple())
 
 
 def jit_is_disabled() -> bool:
@@ -48,6 +49,13 @@ def jit_is_disabled() -> bool:
 
 def address_of(function: Any, shapes: tuple[Shape, ...], announce: Callable[[str], None]) -> int:
     """Where the function's machine code is. It takes one record of each shape, in numba's calling convention."""
+    try:
+        return _address_of(function, shapes, announce)
+    except (ImportError, AttributeError, TypeError) as error:  # a user's mistake comes as an InputError
+        raise versions.mismatch(error) from error
+
+
+def _address_of(function: Any, shapes: tuple[Shape, ...], announce: Callable[[str], None]) -> int:
     from numba.core.compiler_lock import global_compiler_lock
 
     with _lock, global_compiler_lock:
