@@ -44,8 +44,11 @@ class PlantEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         interval: int | str = 1,
         reward: Callable[[Simulation], float] | None = None,
         unmet_price: float | str = "1000 EUR/MWh",
+        render_mode: str | None = None,
         **options: Any,
     ) -> None:
+        if render_mode is not None:
+            raise InputError(f'render_mode is "{render_mode}", but a plant is not rendered; leave it as None')
         self.simulation = simulation = Simulation(plant, weather, **{"record": [], **options})
         self._observed, self._foreseen, self._reward = list(observations), dict(look_ahead or {}), reward
         self._interval = simulation._steps_in(interval)
@@ -83,6 +86,9 @@ class PlantEnv(gymnasium.Env[np.ndarray, np.ndarray]):
         else:
             reward = float(self._reward(simulation))
         return self._observe(), reward, False, not simulation.steps_left, {"time": simulation.time}
+
+    def render(self) -> None:
+        """Nothing, as Gymnasium asks of an environment without a render mode."""
 
     def _range(self, name: str, ends: Any) -> tuple[float, float]:
         if not isinstance(ends, tuple | list) or len(ends) != 2:

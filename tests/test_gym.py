@@ -62,3 +62,9 @@ def test_a_reward_of_ones_own():
 def test_mistakes_are_found_at_once(options, words):
     with pytest.raises(InputError, match=words):
         environment(**options)
+
+
+def test_gymnasium_may_pass_its_render_mode():
+    assert environment(render_mode=None).render() is None
+    with pytest.raises(InputError, match="leave it as None"):
+        environment(render_mode="human")
