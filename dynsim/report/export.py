@@ -5,6 +5,8 @@ import csv
 import datetime as dt
 import math
 import re
+import tempfile
+import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -152,6 +154,7 @@ def _write_csv(sheet: Sheet, path: Path) -> None:
 def _write_workbook(sheets: dict[str, Sheet], path: Path) -> None:
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
+    from openpyxl.writer.excel import ExcelWriter
 
     def cell(page: Any, value: Any) -> Any:
         if isinstance(value, float):
@@ -165,12 +168,23 @@ def _write_workbook(sheets: dict[str, Sheet], path: Path) -> None:
         return text
 
     book = openpyxl.Workbook(write_only=True)
-    for name, sheet in sheets.items():
-        page = book.create_sheet(name)
-        page.freeze_panes = "B2"
-        for number, heading in enumerate(sheet.header, 1):
-            page.column_dimensions[openpyxl.utils.get_column_letter(number)].width = max(len(heading) + 2, 22)
-        page.append([cell(page, heading) for heading in sheet.header])
-        for row in sheet.rows:
-            page.append([cell(page, value) for value in row])
-    book.save(path)
+    try:
+        for name, sheet in sheets.items():
+            page = book.create_sheet(name)
+            page.freeze_panes = "B2"
+            for number, heading in enumerate(sheet.header, 1):
+                page.column_dimensions[openpyxl.utils.get_column_letter(number)].width = max(len(heading) + 2, 22)
+            page.append([cell(page, heading) for heading in sheet.header])
+            for row in sheet.rows:
+                page.append([cell(page, value) for value in row])
+        # `book.save` would leave its archive open on failure, to fail again when it is collected.
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            ExcelWriter(book, archive).write_data()
+    except BaseException as error:
+        for page in book.worksheets:
+            for stream in (page._rows, page._writer):
+                with contextlib.suppress(Exception):
+                    stream.close()
+        if type(error).__name__ == "SerialisationError":  # how lxml, if it is installed, says that a write failed
+            raise OSError(f"no room for its sheets in {tempfile.gettempdir()} ({error})") from None
+        raise

@@ -61,13 +61,26 @@ def open_checked(path: str | Path, kind: str | None = None) -> "h5py.File":
         if not h5py.is_hdf5(path):
             found = "it is not HDF5" if path.stat().st_size else "it is empty"
             raise InputError(f"{path} is not a results file ({found}); `dynsim run` and `dynsim sweep` write those")
-        file = h5py.File(path, "r", locking=False)
+        file = _open_beside_others(path)
         try:
             _check_label(path, file, kind)
         except BaseException:
             file.close()
             raise
     return file
+
+
+def _open_beside_others(path: Path) -> "h5py.File":
+    """Within a process, HDF5 opens a file twice only with the same locking. So h5py's own default comes first."""
+    import h5py
+
+    for locking in (None, False, True):
+        try:
+            return h5py.File(path, "r", locking=locking)
+        except OSError as error:
+            if "lock" not in str(error):
+                raise
+    return h5py.File(path, "r", locking="best-effort")
 
 
 def _check_label(path: Path, file: "h5py.File", kind: str | None) -> None:

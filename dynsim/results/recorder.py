@@ -53,7 +53,7 @@ class Recorder:
         self._done = self._written = self._pause = 0
         # After going back: how far the rows reach that are still there, and from where they have been written anew.
         self._reach = self._fork = 0
-        self._is_shared = self._has_gap = False
+        self._is_shared = self._has_gap = self._is_kept_elsewhere = False
         self._plan_pause()
 
     @functools.cached_property
@@ -147,15 +147,23 @@ class Recorder:
     def finish(self, totals: Totals) -> Results:
         results = self.results(totals)
         if self._out is not None:
-            self._complete(results, self._out)
+            try:
+                self._complete(results, self._out)
+            except safe_writing.KeptElsewhere:
+                self._is_kept_elsewhere = True
+                raise
         return results
 
     def abandon(self, totals: Totals, reason: str) -> Path | None:
         """Keeps what was computed beside the file that was asked for, and returns its name."""
-        if self._out is None:
+        if self._out is None or self._is_kept_elsewhere:
+            self._is_kept_elsewhere = False
             return None
         self._done = min(self._done, totals.steps)
-        self._complete(self.results(totals, reason or "the run was stopped."), partial_path(self._out))
+        try:
+            self._complete(self.results(totals, reason or "the run was stopped."), partial_path(self._out))
+        except safe_writing.KeptElsewhere as error:
+            return error.kept
         return partial_path(self._out)
 
     def _complete(self, results: Results, place: Path) -> None:
@@ -164,8 +172,10 @@ class Recorder:
             return
         self._flush()
         file = self._open()
-        file.complete(results._facts, place)
-        if self._streams:
-            file.reopen()
-        else:
-            self._file, self._written = None, 0
+        try:
+            file.complete(results._facts, place)
+        finally:
+            if not file.is_growing and self._streams:
+                file.reopen()
+            elif not file.is_growing:
+                self._file, self._written = None, 0

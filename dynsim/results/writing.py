@@ -134,7 +134,12 @@ class RunFile(OpenFile):
             variables = {name: variable._asdict() for name, variable in self._variables.items()}
             hdf5.write_json(self.file.create_group("run"), "details", facts.to_data() | {"variables": variables})
             self.file.close()
-            self.path = safe_writing.put_in_place(self.path, place)
+            try:
+                self.path = safe_writing.put_in_place(self.path, place)
+            except safe_writing.KeptElsewhere as error:
+                self.path = error.kept
+                self._remover.detach()
+                raise
             self._remover.detach()
 
     def reopen(self) -> None:

@@ -3,9 +3,12 @@
 Entries carry a checksum and are put in place by renaming, so several processes may share the folder.
 """
 
+import contextlib
 import hashlib
+import hmac
 import io
 import os
+import secrets
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -13,11 +16,11 @@ from pathlib import Path
 import numpy as np
 import platformdirs
 
-from dynsim.support import safe_writing
-from dynsim.support.errors import DynsimWarning, InputError
+from dynsim.support import cache_trust
+from dynsim.support.errors import DynsimWarning
 
 _CHECKSUM_BYTES = 32
-_unwritable: set[Path] = set()
+_warned_of: set[Path] = set()
 
 
 def folder() -> Path:
@@ -36,31 +39,66 @@ def digest(*parts: object) -> str:
 def load(kind: str, key: str) -> bytes | None:
     path = folder() / kind / key
     try:
-        stored = path.read_bytes()
+        with path.open("rb") as file:
+            if not _is_safe(path.parent) or not _is_own(path, os.fstat(file.fileno())):
+                return None
+            checksum, content = file.read(_CHECKSUM_BYTES), file.read()
     except OSError:
         return None
-    checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
-    if hashlib.sha256(content).digest() != checksum:
-        warnings.warn(f"the cache file {path} is damaged; making it again", DynsimWarning, stacklevel=1)
+    if not hmac.compare_digest(_checksum(content), checksum):
+        cause = "is damaged, or another user's" if cache_trust.signing_key(folder()) else "is damaged"
+        warnings.warn(f"the cache file {path} {cause}; making it again", DynsimWarning, stacklevel=1)
         return None
     return content
 
 
 def store(kind: str, key: str, content: bytes) -> None:
+    path = folder() / kind / key
+    draft = path.with_name(f".{key}.{secrets.token_hex(4)}.tmp")
     try:
-        with safe_writing.replacing(folder() / kind / key) as draft:
-            draft.write_bytes(hashlib.sha256(content).digest() + content)
-    except InputError as error:
-        if folder() in _unwritable:
+        for each in (folder(), path.parent):
+            each.mkdir(0o755, parents=True, exist_ok=True)
+        if not _is_safe(path.parent):
             return
-        _unwritable.add(folder())
-        reason = str(error).rpartition(": ")[2]
-        warnings.warn(
-            f"cannot write to the cache folder {folder()} ({reason}), so every run starts slowly; "
-            "set DYNSIM_CACHE to a folder that you can write to",
-            DynsimWarning,
-            stacklevel=1,
+        draft.touch(0o644, exist_ok=False)
+        draft.write_bytes(_checksum(content) + content)
+        draft.replace(path)
+    except OSError as error:
+        with contextlib.suppress(OSError):
+            # Windows refuses to replace an entry that another process has just stored, and is reading.
+            is_stored = isinstance(error, PermissionError) and draft.exists() and path.exists()
+            draft.unlink()
+            if is_stored:
+                return
+        _warn_once(
+            f"cannot write to the cache folder {folder()} ({(error.strerror or str(error)).lower()}), so every run "
+            "starts slowly; set DYNSIM_CACHE to a folder that you can write to"
         )
+
+
+def _checksum(content: bytes) -> bytes:
+    secret = cache_trust.signing_key(folder())
+    return hmac.digest(secret, content, "sha256") if secret else hashlib.sha256(content).digest()
+
+
+def _is_safe(subfolder: Path) -> bool:
+    return all(_is_own(each, each.stat()) for each in (subfolder.parent, subfolder))
+
+
+def _is_own(path: Path, status: os.stat_result) -> bool:
+    if cache_trust.others_can_write(status):
+        _warn_once(
+            f"another user can write to {path}, so what is cached there is not used and runs start slowly; "
+            "set DYNSIM_CACHE to a folder that only you can write to"
+        )
+        return False
+    return True
+
+
+def _warn_once(message: str) -> None:
+    if folder() not in _warned_of:
+        _warned_of.add(folder())
+        warnings.warn(message, DynsimWarning, stacklevel=1)
 
 
 def cached_arrays(kind: str, key: str, make: Callable[[], dict[str, np.ndarray]]) -> dict[str, np.ndarray]:

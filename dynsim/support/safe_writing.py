@@ -1,12 +1,28 @@
 """Writing a file so that it appears only when whole, and an older one is never left half replaced."""
 
 import contextlib
+import errno
+import itertools
 import os
 import secrets
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from dynsim.support.errors import InputError
+
+_SECONDS_BETWEEN_TRIES = (0.02, 0.1, 0.4)  # a virus scanner holds a new file for a moment
+
+
+class KeptElsewhere(InputError):
+    """An error, though nothing is lost, since a script that went on would read the old file."""
+
+    def __init__(self, path: Path, kept: Path) -> None:
+        super().__init__(f"{path} cannot be replaced, as it is open in a program or protected; the new file is {kept}")
+        self.path, self.kept = path, kept
+
+    def __reduce__(self) -> tuple[type, tuple]:
+        return KeptElsewhere, (self.path, self.kept)
 
 
 def _reason(error: OSError) -> str:
@@ -43,23 +59,60 @@ def check_writable(path: str | Path) -> None:
 
 
 def put_in_place(draft: Path, path: Path) -> Path:
-    return draft.replace(path.resolve())
+    """Raises `KeptElsewhere` if the old file may not be replaced, as on Windows while a program has it open."""
+    place = path.resolve()
+    _flush(draft, os.O_RDWR)
+    for pause in (*_SECONDS_BETWEEN_TRIES, None):
+        try:
+            draft.replace(place)
+            break
+        except PermissionError:
+            if pause is None:
+                raise KeptElsewhere(path, _set_aside(draft, place)) from None
+            time.sleep(pause)
+    with contextlib.suppress(OSError):  # Windows cannot open a folder
+        _flush(place.parent, os.O_RDONLY)
+    return place
+
+
+def _flush(path: Path, mode: int) -> None:
+    descriptor = os.open(path, mode)
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some network disks cannot
+            raise
+    finally:
+        os.close(descriptor)
+
+
+def _set_aside(draft: Path, place: Path) -> Path:
+    names = (place.with_name(f"{place.stem}-{number}{place.suffix}") for number in itertools.count(2))
+    try:
+        return draft.rename(next(name for name in names if not name.exists()))
+    except OSError:
+        return draft
 
 
 @contextlib.contextmanager
 def replacing(path: str | Path) -> Iterator[Path]:
     """A draft to write to, which takes the place of `path` only if the writing ends well."""
     path = Path(path)
-    draft = draft_beside(path)
+    draft, kept = draft_beside(path), None
     try:
         yield draft
         put_in_place(draft, path)
+    except KeptElsewhere as error:
+        kept = error.kept
+        raise
     except OSError as error:
         raise cannot_write(path, error) from None
     finally:
-        draft.unlink(missing_ok=True)
+        if kept != draft:
+            with contextlib.suppress(OSError):
+                draft.unlink(missing_ok=True)
 
 
 def write_text(path: str | Path, text: str) -> None:
     with replacing(path) as draft:
-        draft.write_text(text, "utf-8", "backslashreplace")
+        draft.write_text(text, "utf-8", "backslashreplace", newline="\n")
