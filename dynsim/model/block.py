@@ -80,9 +80,15 @@ class Declared:
         if name in self._settings or not (name in self._fields or name.startswith("_") or hasattr(type(self), name)):
             trial = self._copy()
             self._raise(trial._assign(name, value))
-            self.__dict__.update(trial.__dict__)
+            self._become(trial)
         else:
             super().__setattr__(name, value)
+
+    def _become(self, trial: Self) -> None:
+        """Take over a changed copy. A block whose fields come from a file changes its class with the file."""
+        object.__setattr__(self, "__class__", type(trial))
+        self.__dict__.clear()
+        self.__dict__.update(trial.__dict__)
 
     def _copy(self) -> Self:
         twin = object.__new__(type(self))
@@ -233,6 +239,15 @@ class Block(Declared):
     def _tariff(self, total: Callable[[str], float], seconds: float, years: float) -> tuple[float, ...]:
         """What each of `_tariff_items` costs over a run of this length. `total` gives an output's time integral."""
         return ()
+
+    @classmethod
+    def _offered_type(cls) -> type["Block"]:
+        """The class that users name. A block whose fields come from a file is of a subclass."""
+        return cls
+
+    def _lacks_fields(self) -> bool:
+        """Whether its fields come from a file that has not been read."""
+        return False
 
     def _members(self) -> Iterator[Member]:
         for name, field in self._fields.items():

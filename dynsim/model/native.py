@@ -4,6 +4,10 @@ from dynsim.model.block import Block
 from dynsim.model.plant import Plant
 
 
+class FileName(str):
+    """A file as a setting writes it, which a plant file names from its own folder."""
+
+
 def native_blocks(plant: Plant) -> dict[str, Block]:
     """The blocks for which a run would load machine code, those of subsystems and of the reference plant included."""
     blocks = plant.flattened().blocks

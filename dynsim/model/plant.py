@@ -163,7 +163,7 @@ class Plant:
         trial = holder._copy()
         if mistakes := trial._assign(setting.removeprefix(prefix), value, folder):
             raise InputError(*(f"{name}.{prefix}{wrong} {message}" for wrong, message in mistakes))
-        vars(holder).update(vars(trial))
+        holder._become(trial)
         self._origins.pop(key, None)
 
     def check(self) -> None:

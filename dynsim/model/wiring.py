@@ -112,7 +112,7 @@ class Wiring:
                 continue
             exist = False
             self.excused.update((source, target))
-            if block not in self._flat._unusable:
+            if block not in self._flat._unusable and not (block in self.blocks and self.blocks[block]._lacks_fields()):
                 self.report_connection(source, target, self._unknown(block, rest, is_source))
         return exist
 

@@ -10,6 +10,7 @@ from typing import Any
 from dynsim.inputs import Profile
 from dynsim.model.block import Block, Declared, Parts
 from dynsim.model.fields import follows_wiring
+from dynsim.model.native import FileName
 from dynsim.model.plant import Plant
 from dynsim.model.signals import settle_units
 from dynsim.model.wiring import Wiring
@@ -30,7 +31,8 @@ def portable_path(file: str | Path, folder: Path | None) -> str:
 
 def with_settled_units(plant: Plant) -> Plant:
     """A copy whose bare numbers and profiles have the units that the wiring gives them, which a file must state."""
-    fields = [field for each in block_types_in(plant) for field in each._settings.values()]
+    kinds = {type(each) for each in _contents_with_reference(plant) if isinstance(each, Block)}
+    fields = [field for each in kinds for field in each._settings.values()]
     parts = (inner for field in fields if isinstance(field, Parts) for inner in field.part._settings.values())
     if not any(follows_wiring(field.unit) for field in (*fields, *parts)):
         return plant
@@ -53,6 +55,8 @@ def settings_of(holder: Declared, folder: Path | None, defaults: bool = False) -
     for name, written in settings.items():
         if isinstance(holder._settings[name], Parts):
             settings[name] = {part.name: settings_of(part, folder, defaults) for part in getattr(holder, name)}
+        elif isinstance(written, FileName):
+            settings[name] = FileName(portable_path(written, folder))
         elif isinstance(written, Mapping) and "file" in written:
             settings[name] = {**written, "file": portable_path(written["file"], folder)}
     return settings
@@ -80,7 +84,8 @@ def _contents_with_reference(plant: Plant) -> list[Block | Plant]:
 
 
 def block_types_in(plant: Plant) -> list[type[Block]]:
-    return list(dict.fromkeys(type(each) for each in _contents_with_reference(plant) if isinstance(each, Block)))
+    blocks = (each for each in _contents_with_reference(plant) if isinstance(each, Block))
+    return list(dict.fromkeys(each._offered_type() for each in blocks))
 
 
 def own_block_types(plant: Plant) -> list[type[Block]]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dynsim.model.block import Block
+from dynsim.model.native import FileName
 from dynsim.model.plant import Plant
 from dynsim.plant_files import user_code
 from dynsim.plant_files.definition import (
@@ -102,6 +103,8 @@ def _keywords(settings: Mapping[str, Any]) -> list[str]:
 
 
 def _literal(value: Any) -> str:
+    if isinstance(value, FileName):
+        return f"HERE / {_literal(value[:])}"
     if isinstance(value, Mapping):
         entries = (
             f"{_literal(key)}: {'HERE / ' * (key == 'file' and isinstance(each, str))}{_literal(each)}"

@@ -9,7 +9,7 @@ from typing import Any
 import numba
 from numba.core.errors import NumbaError, NumbaWarning
 
-from dynsim.engine.jit import primitives, versions, views
+from dynsim.engine.jit import outside_calls, primitives, versions, views
 from dynsim.engine.jit.shapes import Shape
 from dynsim.fluids import lookups
 from dynsim.model import equations
@@ -30,6 +30,8 @@ def _fail(message: str, first: float = 0.0, second: float = 0.0, third: float = 
 _REPLACEMENTS: dict[Any, Any] = {
     equations.fail: _fail,
     primitives.call_routine: views.call_routine,
+    outside_calls.call_external: views.call_external,
+    outside_calls.call_c: views.call_c,
     primitives.lowest_bit: views.lowest_bit,
 }
 

@@ -299,19 +299,39 @@ overload(operator.eq, jit_options=_INLINED, prefer_literal=True, strict=False)(_
 overload(operator.ne, jit_options=_INLINED, prefer_literal=True, strict=False)(_compare_choices(False))
 
 
+def _call_by_address(builder: Any, function: Any, records: list[Any]) -> Any:
+    """Call compiled equations in numba's own convention, and tell whether they finished."""
+    kind = ir.FunctionType(ir.IntType(32), [_ADDRESS.as_pointer(), _ADDRESS.as_pointer(), _ADDRESS, _ADDRESS])
+    result, exception = (cgutils.alloca_once(builder, _ADDRESS, zfill=False) for _ in range(2))
+    status = builder.call(builder.inttoptr(function, kind.as_pointer()), [result, exception, *records])
+    # 0 is success, and -2 success with None returned.
+    return builder.or_(*(builder.icmp_signed("==", status, status.type(code)) for code in (0, -2)))
+
+
 @intrinsic
 def call_routine(typing_context: Any, machine: Any, function: Any, record: Any, clock: Any) -> Any:
-    """Call compiled equations by address, in numba's own convention, and tell whether they finished."""
-
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = ir.FunctionType(ir.IntType(32), [_ADDRESS.as_pointer(), _ADDRESS.as_pointer(), _ADDRESS, _ADDRESS])
-        result, exception = (cgutils.alloca_once(builder, _ADDRESS, zfill=False) for _ in range(2))
-        addresses = [builder.inttoptr(each, _ADDRESS) for each in args[2:]]
-        status = builder.call(builder.inttoptr(args[1], kind.as_pointer()), [result, exception, *addresses])
-        # 0 is success, and -2 success with None returned.
-        return builder.or_(*(builder.icmp_signed("==", status, status.type(code)) for code in (0, -2)))
+        return _call_by_address(builder, args[1], [builder.inttoptr(each, _ADDRESS) for each in args[2:]])
 
     return types.boolean(machine, types.int64, types.int64, types.int64), generate
+
+
+@intrinsic
+def call_external(typing_context: Any, function: Any, record: Any, clock: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call_by_address(builder, args[0], [builder.inttoptr(args[1], _ADDRESS), args[2]])
+
+    return types.boolean(types.int64, types.int64, clock), generate
+
+
+@intrinsic
+def call_c(typing_context: Any, function: Any, arguments: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        values = cgutils.unpack_tuple(builder, args[1], len(arguments))
+        kind = ir.FunctionType(ir.IntType(32), [value.type for value in values])
+        return builder.sext(builder.call(builder.inttoptr(args[0], kind.as_pointer()), values), _INTEGER)
+
+    return types.int64(types.int64, arguments), generate
 
 
 @intrinsic
