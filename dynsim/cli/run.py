@@ -47,8 +47,12 @@ def run(
     out = out or named_after(plant if Path(plant).suffix else loaded.name, ".h5")
     overwriting.check_same_kind(out, overwriting.RUN)
     period = {"step": step, "start": start, "days": days, "timezone": timezone}
-    with plants_print_to_stderr():
-        results = simulate(loaded, weather, **period, record=record or None, out=out, progress=True)
+    try:
+        with plants_print_to_stderr():
+            results = simulate(loaded, weather, **period, record=record or None, out=out, progress=True)
+    except KeyboardInterrupt as interrupt:
+        typer.echo("\n".join(["Interrupted.", *getattr(interrupt, "__notes__", ())]), err=True)
+        raise
     print_notes(results.notes)
     verdicts = []
     if loaded.requirements:

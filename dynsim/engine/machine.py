@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dynsim.engine.interruptible import Interruptible
 from dynsim.engine.jit import library
 from dynsim.engine.jit.shapes import shape_of_table
 from dynsim.engine.memory.allocation import Memory
@@ -19,6 +20,7 @@ from dynsim.engine.solver.tables import WORD_BITS, table
 from dynsim.inputs import Timeline, Weather
 from dynsim.model.fields import Emission, Price
 from dynsim.model.ports import FLUID
+from dynsim.support.users_modules import is_ours
 
 _PIECE = 65_536
 _CALLS_BETWEEN_INTERRUPTS = 4_000_000
@@ -56,6 +58,8 @@ class Machine:
         self._slots = memoryview(self._tables).cast("B").cast("q")  # quicker to write than a ctypes pointer
         self._programs: dict[frozenset[str], Program] = {}
         self._piece = range(0)
+        blocks = memory.assembly.blocks
+        self._interruptible = Interruptible([name for name in blocks if not is_ours(type(blocks[name]).__module__)])
         self._longest_call = max(_CALLS_BETWEEN_INTERRUPTS // len(memory.nodes), 1)
         self.charges = [
             name for name, each in memory.assembly.members.items() if isinstance(each.field, Price | Emission)
@@ -244,7 +248,8 @@ class Machine:
     def _run(self, last_step: int, compiled: bool) -> Exception | None:
         self._status.last_step = last_step
         if compiled:
-            self._compiled_loop()
+            # A thread would take longer to start than the single steps that a controller in Python asks for.
+            self._interruptible.call(self._compiled_loop, self, is_brief=0 < self.steps_done == last_step - 1)
             return None
         machine = types.SimpleNamespace(**{name: getattr(self._tables, name) for name in _SHAPE.slots})
         machine.status, machine.routines = self._status, self.program.numbered_routines

@@ -91,6 +91,9 @@ def dependencies(function: types.FunctionType, owner: type | None) -> tuple[list
             if helper not in functions:
                 functions.append(helper)
             constants.append((name, functions.index(helper)))
+        elif type(value).__module__.startswith("numba.") and hasattr(value, "__wrapped__"):  # such as `@vectorize`
+            constants.append((name, type(value).__name__, str(getattr(value, "types", ""))))
+            meet(name, value.__wrapped__, attributes, depth)
         elif may_hold_helpers(value) and depth < DEEPEST_MODULE:
             for attribute in attributes:
                 if attribute in vars(value):
@@ -139,9 +142,10 @@ class Access:
     chains: frozenset[tuple[str, ...]] = frozenset()  # the attributes loaded straight from `self`, one after another
     loose: frozenset[str] = frozenset()  # attributes loaded from anything else
     stored: frozenset[str] = frozenset()
+    uses_getattr: bool = False  # which may read anything
 
     def reads(self, path: tuple[str, ...]) -> bool:
-        return any(
+        return self.uses_getattr or any(
             path[:length] in self.chains and self.loose.issuperset(path[length:]) for length in range(len(path) + 1)
         )
 
@@ -183,7 +187,8 @@ def _access(codes: tuple[tuple[types.CodeType, bool], ...]) -> Access:
                     chain = () if last == own_name else None
                     if own_name in earlier:
                         chains.add(())
-    return Access(frozenset(chains), frozenset(loose), frozenset(stored))
+    uses_getattr = any("getattr" in names for code, _ in codes for names in _names(code))
+    return Access(frozenset(chains), frozenset(loose), frozenset(stored), uses_getattr)
 
 
 @functools.cache

@@ -28,6 +28,7 @@ class Equations:
         self.is_restless = (
             self.methods.keys() != {"step"}
             or any(isinstance(field, State) for field in owner._fields.values())
+            or step.uses_getattr
             or any(name in step.loose for name in CLOCK.slots if name != "dt")
         )
 
