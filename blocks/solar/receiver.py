@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from blocks.solar.receiver_march import MOST_PASSES, march
+from blocks.solar.receiver_march import MOST_PASSES, march, mass_per_metre
 from blocks.solar.receiver_physics import (
     BROKEN_GLASS,
     HYDROGEN,
@@ -35,7 +35,6 @@ from dynsim import (
     State,
     Stored,
     clamp,
-    density,
     enthalpy,
     heat_capacity,
     temperature,
@@ -56,8 +55,9 @@ class ReceiverRows(Block):
 
     Each element, of length L, takes its fluid properties, U_L (from the PTR70 fits) and h (from Gnielinski) at its own
     mean temperature, and adds Q = F_R·L·(S − U_L·π·D·(T_in − T_ambient)) to the stream (Duffie and Beckman). With
-    `thermal_mass` it approaches that steady state exponentially, which is stable for any step. An element that would
-    pass `max_temperature` is defocused, and one that would fall below `min_temperature` is trace heated.
+    `thermal_mass` it approaches that steady state exponentially, which is stable for any step, with the heat capacity
+    that it has halfway through the step's change. An element that would pass `max_temperature` is defocused, and one
+    that would fall below `min_temperature` is trace heated.
 
     With thermal mass no flow can hold the outlet at once, so `wanted_flow` is a feed-forward from the inlet as it was
     in the step before.
@@ -104,7 +104,8 @@ class ReceiverRows(Block):
 
     rows_in_use = Internal()
     row_length = Internal("m")
-    element_mass = Internal("kg of fluid, and the fluid that the steel counts for; 0 without thermal mass")
+    element_mass = Internal("kg of fluid and steel, as fluid, in the middle of the range; 0 without thermal mass")
+    masses = Internal("the same for each element in this step", array=True)
     film = Internal(array=True)
     coefficients = Internal("A0 to A6 for the mix of receiver states", array=True)
     mixed_for = Internal("the three shares that `coefficients` was mixed for", array=True)
@@ -152,15 +153,13 @@ class ReceiverRows(Block):
         self.lowest_enthalpy = enthalpy(fluid, frozen)
         first = max(self.initial_temperature, frozen)
         if self.thermal_mass:
-            filled = enthalpy(fluid, self.set_point if isinstance(self.set_point, float) else (frozen + hottest) / 2)
-            per_metre = density(fluid, filled) * math.pi / 4 * self.inner_diameter**2
-            per_metre += self.wall_heat_capacity / heat_capacity(fluid, filled)
+            per_metre = mass_per_metre(self, enthalpy(fluid, (frozen + hottest) / 2))
             self.element_mass = per_metre * self.row_length / self.elements
             self.outlet.enthalpy = enthalpy(fluid, first)
         self.sensed_inlet = math.nan
         self.film = _film_table(fluid).copy()
         self.coefficients, self.mixed_for = PTR70[VACUUM].copy(), np.zeros(3)
-        self.temperature = np.full(self.elements, first)
+        self.temperature, self.masses = np.full(self.elements, first), np.zeros(self.elements)
         self.profile = np.full(self.elements, enthalpy(fluid, first))
         self.next_profile, self.steady_profile = self.profile.copy(), self.profile.copy()
         self.stored = self.rows_in_use * self.element_mass * float(self.profile.sum()) if self.thermal_mass else 0.0
@@ -233,13 +232,13 @@ class ReceiverRows(Block):
             stretch = (self.outlet.enthalpy - self.inlet.enthalpy) / (self.marched_outlet - self.marched_inlet)
             for index in range(len(ends)):
                 ends[index] = self.inlet.enthalpy + stretch * (self.steady_profile[index] - self.marched_inlet)
-        total, last, degrees = 0.0, math.nan, 0.0
+        gained, last, degrees = 0.0, math.nan, 0.0
         for index in range(len(ends)):
             if ends[index] != last:
                 last, degrees = ends[index], temperature(self.inlet, ends[index])
+            gained += self.masses[index] * (last - profile[index])
             profile[index], temperatures[index] = last, degrees
-            total += last
-        self.stored = self.rows_in_use * self.element_mass * total
+        self.stored += self.rows_in_use * gained
         if self.thermal_mass:
             self.sensed_inlet = self.inlet.enthalpy
 

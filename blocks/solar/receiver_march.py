@@ -4,10 +4,16 @@ import math
 from typing import Any
 
 from blocks.solar.receiver_physics import local_film, loss_coefficient, loss_fit, outlet_weight
-from dynsim import Clock, enthalpy, unchecked
+from dynsim import Clock, density, enthalpy, heat_capacity, unchecked
 
 MOST_PASSES = 30
 _MEAN_TOLERANCE = 0.1  # K between an element's mean and the temperature at which its properties were taken
+
+
+def mass_per_metre(tube: Any, filled: float) -> float:
+    """The fluid in the tube at an enthalpy, and the fluid that would take as much heat as the steel."""
+    fluid = density(tube.inlet, filled) * math.pi / 4 * tube.inner_diameter**2
+    return fluid + tube.wall_heat_capacity / heat_capacity(tube.inlet, filled)
 
 
 @unchecked
@@ -46,7 +52,10 @@ def march(
             steady = entering + effective_length * (power - u_loss * inlet_excess) / carried
             reached = mean_reached = 1.0
             if mass > 0.0:
-                time_constants = carried * clock.dt / mass
+                rough_end = start - math.expm1(-carried * clock.dt / mass) * (steady - start)
+                halfway = 0.5 * (start + max(min(rough_end, max(highest, start)), lowest))
+                tube.masses[index] = length * mass_per_metre(tube, halfway)
+                time_constants = carried * clock.dt / tube.masses[index]
                 reached = -math.expm1(-time_constants)
                 mean_reached = 1.0 - reached / time_constants
             end = start + reached * (steady - start)

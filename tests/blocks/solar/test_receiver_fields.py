@@ -179,14 +179,22 @@ def test_with_thermal_mass_it_warms_at_the_rate_of_its_heat_capacity():
 def test_with_thermal_mass_it_cools_at_night_as_the_loss_says(step):
     tube = Receiver(length=10, set_point=200, thermal_mass=True, initial_temperature=200)
     read = after(8 * 3600 // step, tube, NIGHT, flow=0, step=step)
-    mass = capacity_per_metre(200) / heat_capacity(WATER, enthalpy(WATER, 200))
     cooling = solve_ivp(
-        lambda _, h: [gain_at_rest(temperature(WATER, h[0]), 0) / mass],
-        (0, 8 * 3600),
-        [enthalpy(WATER, 200)],
-        rtol=1e-8,
+        lambda _, t: [gain_at_rest(t[0], 0) / capacity_per_metre(t[0])], (0, 8 * 3600), [200], rtol=1e-8
     )
-    assert read("temperature")[-1] == pytest.approx(temperature(WATER, cooling.y[0, -1]), abs=0.05)
+    assert read("temperature")[-1] == pytest.approx(cooling.y[0, -1], abs=0.05)
+
+
+def test_the_thermal_mass_does_not_follow_the_set_point():
+    def outlet(set_point):
+        tube = Receiver(length=84, flux=5000, set_point=set_point, max_temperature=219, thermal_mass=True)
+        plant = rig(tube, flow=0.5, inlet=100, step=60)
+        results = simulate(plant, NIGHT, days=1 / 24, record="field.outlet.temperature")
+        assert results.summary["balance_error"] < 1e-9
+        return results.array("field.outlet.temperature")
+
+    assert outlet(60) == pytest.approx(outlet(210), abs=1e-9)
+    assert np.ptp(outlet(60)) > 80
 
 
 def test_a_step_at_the_inlet_arrives_after_the_transit_time():
