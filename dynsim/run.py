@@ -1,10 +1,11 @@
 """One run of a plant: preparing it, taking its steps, and handing over what it computed."""
 
+import dataclasses
 import functools
 import threading
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from dynsim.engine.handover import Column, Event, RunSetup, Totals
 from dynsim.engine.jit import library
@@ -12,11 +13,13 @@ from dynsim.engine.machine import Machine
 from dynsim.engine.memory.allocation import Memory
 from dynsim.engine.memory.variables import choose_recorded
 from dynsim.inputs import Timeline, Weather
+from dynsim.inputs.time.period import Period
 from dynsim.model.assembly import assemble
 from dynsim.model.costs.lifetime import aged, ages_by_year, reference_of
 from dynsim.model.fields import Output, Stored
 from dynsim.model.plant import Plant
 from dynsim.model.ports import FLUID
+from dynsim.results import thinning
 from dynsim.results.recorder import Recorder
 from dynsim.results.results import Results
 from dynsim.results.simulation_key import simulation_key
@@ -29,27 +32,41 @@ _references: dict[tuple[Any, ...], Results] = {}
 _references_lock = threading.Lock()
 
 
+class Player(Protocol):
+    """Plays a scenario's events between the steps."""
+
+    def before_steps(self, steps_done: int, wanted: int) -> int: ...
+    def after_steps(self, steps_done: int) -> None: ...
+
+
 class Run:
-    """`period` is a timeline, or the step, start, days and time zone from which the weather makes one."""
+    """`period` is a timeline, or the fields of a `Period`, from which the weather makes one.
+
+    `record_every` is in seconds. `unsized` is the plant as it was given, if an earlier run has sized it.
+    """
 
     def __init__(
         self,
         plant: Plant,
         weather: Weather,
-        period: Timeline | tuple[float, str | None, float | None, str | None],
+        period: Timeline | Period | tuple[float, str | None, float | None, str | None],
         record: Sequence[str] | None = (),
         out: Path | None = None,
         progress: Progress | None = None,
         compiled: bool = True,
+        record_every: float | None = None,
+        unsized: Plant | None = None,
     ) -> None:
         self.progress = progress = progress or Progress(False)
-        self._compiled = compiled = compiled and not library.jit_is_disabled()
+        self.compiled = compiled = compiled and not library.jit_is_disabled()
         step = period.step if isinstance(period, Timeline) else period[0]
-        unsized = plant.copy() if plant.sizer else None
-        plant = _sized(plant, weather, progress, compiled) if unsized else plant.copy()
+        unsized = plant.copy() if plant.sizer else unsized
+        plant = _sized(plant, weather, progress, compiled) if plant.sizer else plant.copy()
         assembly = assemble(plant, step)
         profiles = assembly.profiles
-        timeline = period if isinstance(period, Timeline) else weather.timeline(*period, list(profiles.values()))
+        place = functools.partial(weather.timeline, profiles=list(profiles.values()))
+        timeline = period if isinstance(period, Timeline) else Period(*period).timeline(place)
+        every = thinning.steps_per_row(timeline, record_every) if record_every else 1
         for name, profile in profiles.items():
             try:
                 profile.check_covers(timeline)
@@ -76,14 +93,27 @@ class Run:
         notes += assembly.notes
         notes += [f"{name}: {doubt}" for name, each in profiles.items() for doubt in each._doubts(timeline)]
         self.setup = RunSetup(
-            plant, assembly, weather, timeline, tuple(columns), first, list(dict.fromkeys(notes)), unsized
+            plant, assembly, weather, timeline, tuple(columns), first, list(dict.fromkeys(notes)), unsized, every
         )
         self.events: list[Event] = []
-        self.recorder = Recorder(self.setup, out, lambda: self.totals(with_reference=False))
+        # To the recorder and the results, a row is a step.
+        of_rows = (
+            dataclasses.replace(self.setup, timeline=thinning.rows_of(timeline, every)) if every > 1 else self.setup
+        )
+        self.recorder = Recorder(of_rows, out, lambda: self.totals(with_reference=False))
+        self._receiver = thinning.Thinner(self.setup, self.recorder) if every > 1 else self.recorder
+
+    def play(self, steps: int, player: Player) -> None:
+        done = self.machine.steps_done
+        last = done + steps
+        while done < last:
+            self.advance(player.before_steps(done, last - done))
+            done = self.machine.steps_done
+            player.after_steps(done)
 
     def advance(self, steps: int) -> None:
         """Take the steps, or fewer if a watched condition is met."""
-        machine, recorder = self.machine, self.recorder
+        machine, recorder = self.machine, self._receiver
         done = machine.steps_done
         last = done + steps
         while done < last:
@@ -121,7 +151,7 @@ class Run:
         timeline = self.setup.timeline
         is_appraised = with_reference and steps == timeline.steps and timeline.end - timeline.start >= _YEAR
         return Totals(
-            steps,
+            steps // self.setup.steps_per_row,
             machine.solve_seconds,
             integrals,
             energy,
@@ -131,6 +161,7 @@ class Run:
             events,
             self._reference() if is_appraised else None,
             self._aged_years if is_appraised else (),
+            steps % self.setup.steps_per_row,
         )
 
     @functools.cached_property
@@ -141,7 +172,7 @@ class Run:
             if each not in runs:
                 self.progress.say(f"Simulating year {year} of the ageing plant")
                 try:
-                    runs[each] = Run(aged(plant, dict(each)), weather, timeline, compiled=self._compiled).whole()
+                    runs[each] = Run(aged(plant, dict(each)), weather, timeline, compiled=self.compiled).whole()
                 except (InputError, SimulationError) as error:
                     raise type(error)(f"in year {year} of the ageing plant: {error}") from None
         return tuple(runs[each] for each in ages)
@@ -156,7 +187,7 @@ class Run:
         if known is not None:
             return known.repriced(plant)
         try:
-            results = Run(plant, weather, timeline, progress=self.progress, compiled=self._compiled).whole()
+            results = Run(plant, weather, timeline, progress=self.progress, compiled=self.compiled).whole()
         except (InputError, SimulationError) as error:
             raise type(error)(f"in the reference plant: {error}") from None
         with _references_lock:

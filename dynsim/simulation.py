@@ -1,5 +1,7 @@
 """Running a plant: all at once, or step by step from Python, with events along the way."""
 
+import contextlib
+import dataclasses
 import functools
 import inspect
 import math
@@ -11,8 +13,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from dynsim.diagnosis.step_check import Estimate, StepCheck, choose_step
+from dynsim.diagnosis.unmet import unmet_notes
+from dynsim.engine.handover import Findings
 from dynsim.inputs import Timeline, Weather, read_weather
+from dynsim.inputs.time.period import Period
 from dynsim.model.plant import Plant, parse_step
+from dynsim.results.thinning import parse_interval
 from dynsim.run import Run
 from dynsim.scenarios import checking, checkpoints, language
 from dynsim.scenarios.access import Access
@@ -34,6 +41,8 @@ class Simulation:
     """A plant on its way through a period of weather. Later changes to the plant do not reach it.
 
     `record` lists patterns such as `tank.*`, with `default` for the usual series. `out` is an HDF5 file to write.
+    `record_every` keeps one row for each such interval. `check_step` estimates the `step_error` from a run at a finer
+    step, and `step="auto"` shortens the plant's own step until it passes that check.
     With `compiled=False`, or NUMBA_DISABLE_JIT=1, the equations run in Python, where a debugger can stop in them.
     """
 
@@ -45,8 +54,11 @@ class Simulation:
         step: float | str | None = None,
         start: str | None = None,
         days: float | None = None,
+        end: str | None = None,
         timezone: str | None = None,
         record: Sequence[str] | None = None,
+        record_every: float | str | None = None,
+        check_step: bool = False,
         out: str | Path | None = None,
         progress: bool | Progress = False,
         compiled: bool = True,
@@ -56,16 +68,30 @@ class Simulation:
 
             plant = load(plant)
         weather = weather if isinstance(weather, Weather) else read_weather(weather)
-        period = (plant.step if step is None else parse_step(step), start, days, timezone)
+        is_auto = isinstance(step, str) and step.strip().lower() == "auto"
+        period = Period(plant.step if step is None or is_auto else parse_step(step), start, days, timezone, end)
+        interval = None if record_every is None else parse_interval(record_every)
         path = None if out is None else Path(out)
         shown = progress if isinstance(progress, Progress) else Progress(progress)
         self._player: Player | None = None
         with checking.placing_mistakes(plant, period[0]):
             record = checking.with_required_series(record, plant)
-            self._run = Run(plant, weather, period, record, path, shown, compiled)
-            self._machine, self._access = self._run.machine, Access(self._run)
-            sized = self._run.setup.plant
+            run = Run(plant, weather, period, record, path, shown, compiled, None if is_auto else interval)
+            sized = run.setup.plant
             sized.scenario, sized.requirements = [plain(each) for each in plant.scenario], list(plant.requirements)
+            if is_auto:
+                shown.say("Choosing the step")
+                timeline, estimate = choose_step(run.setup, run.compiled, interval)
+                run = Run(sized, weather, timeline, record, path, shown, compiled, interval, run.setup.unsized)
+            self._run, self._machine, self._access = run, run.machine, Access(run)
+            self._check = StepCheck(run.setup, self.timeline, run.compiled) if check_step and not is_auto else None
+            run.setup.findings.explain = functools.partial(
+                unmet_notes, dataclasses.replace(run.setup, findings=Findings()), run.compiled
+            )
+            if is_auto:
+                self._note(estimate)
+            if sized.requirements and run.setup.steps_per_row > 1:
+                run.setup.notes.append("Requirements are judged on the recorded rows, which may hide a short peak.")
             for requirement in sized.requirements:
                 checking.check_requirement(requirement, self._access, self._run.setup.assembly, self.timeline)
             # What `reset` starts again: the events and process functions that were there before the first step.
@@ -102,8 +128,12 @@ class Simulation:
         """Go on to the end. If that fails or is interrupted, what was computed is kept in a partial file."""
         self._refuse_in_process("run")
         try:
-            self.advance(self.steps_left)
-            return self._run.recorder.finish(self._run.totals())
+            with self._check.alongside() if self._check else contextlib.nullcontext():
+                self.advance(self.steps_left)
+                totals = self._run.totals()
+                if self._check:
+                    self._note(self._check.estimate())
+            return self._run.recorder.finish(totals)
         except BaseException as error:
             reason = "interrupted" if isinstance(error, KeyboardInterrupt) else str(error)
             if partial := self._run.recorder.abandon(self._run.totals(with_reference=False), reason):
@@ -123,11 +153,7 @@ class Simulation:
             self._run.advance(count)
             return
         self._refuse_in_process("advance")
-        last = done + count
-        while done < last:
-            self._run.advance(player.before_steps(done, last - done))
-            done = self._machine.steps_done
-            player.after_steps(done)
+        self._run.play(count, player)
 
     def read(self, name: str) -> Any:
         """An output, state, input, parameter or port value, as of the last step, in SI."""
@@ -211,6 +237,8 @@ class Simulation:
     def snapshot(self) -> Snapshot:
         """The present state, with the ready-made events. Any simulation that was made the same way can restore it."""
         self._refuse_in_process("snapshot")
+        if missing := -self.steps_done % self._run.setup.steps_per_row:
+            raise InputError(f"with record_every, a snapshot needs a whole row; advance by {missing:,} more steps")
         journal = self._player.journal if self._player and self._player.journal.entries else None
         return Snapshot(self._identity, self._machine.state(), tuple(self._run.events), journal)
 
@@ -250,7 +278,13 @@ class Simulation:
 
     def results(self) -> "Results":
         """The results so far."""
+        if self._check and not self.steps_left:
+            self._note(self._check.estimate())
         return self._run.recorder.results(self._run.totals())
+
+    def _note(self, estimate: Estimate) -> None:
+        findings = self._run.setup.findings
+        findings.step_error, findings.notes = estimate.error, estimate.notes
 
     @functools.cached_property
     def _identity(self) -> dict[str, str]:
@@ -285,7 +319,7 @@ class Simulation:
     def _go_to(self, snapshot: Snapshot) -> None:
         self._machine.restore(snapshot._state)
         self._run.events = list(snapshot._events)
-        self._run.recorder.rewind(self.steps_done)
+        self._run.recorder.rewind(self.steps_done // self._run.setup.steps_per_row)
         self._player = None
         self._access.watch([])
         if snapshot._journal:

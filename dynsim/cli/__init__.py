@@ -13,7 +13,17 @@ from dynsim._version import __version__
 from dynsim.support.errors import DynsimWarning, InputError, SimulationError
 
 _MODULES = ("run", "plants", "inputs", "reports", "validate", "compare", "studies")
-_OPTIONS_WITH_UNITS = ("--set", "--vary", "--step", "--every", "--band", "--set-point", "--offset")
+_OPTIONS_WITH_UNITS = (
+    "--set",
+    "--vary",
+    "--step",
+    "--every",
+    "--record-every",
+    "--end",
+    "--band",
+    "--set-point",
+    "--offset",
+)
 _MOST_PROBLEMS_SHOWN = 200
 _FAILED, _BAD_INPUT = 1, 2
 

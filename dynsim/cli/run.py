@@ -12,7 +12,6 @@ from dynsim.cli.common import (
     RecordOption,
     SetOption,
     StartOption,
-    StepOption,
     TimezoneOption,
     WeatherOption,
     check_results_name,
@@ -27,7 +26,9 @@ from dynsim.cli.plants import load_checked
 def run(
     plant: PlantArgument,
     weather: WeatherOption = None,
-    step: StepOption = None,
+    step: Annotated[
+        str | None, typer.Option(metavar="TIME", help="From 1s to 1h, such as 10min; or auto, to have one chosen.")
+    ] = None,
     start: StartOption = None,
     days: DaysOption = None,
     timezone: TimezoneOption = None,
@@ -35,6 +36,13 @@ def run(
     record: RecordOption = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE.h5", help="Without it, NAME.h5 in this folder.")] = None,
     as_json: JsonOption = False,
+    end: Annotated[
+        str | None, typer.Option(metavar="TIME", help="In place of --days: such as 07-08, 2016-07-08T06:00 or 36h.")
+    ] = None,
+    record_every: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Keep one row for each such interval, such as 1h.")
+    ] = None,
+    check_step: Annotated[bool, typer.Option(help="Estimate the step's error from a run at a finer one.")] = True,
 ) -> None:
     """Simulate a plant, write its results to an HDF5 file, and print a summary."""
     check_results_name(out)
@@ -46,10 +54,11 @@ def run(
 
     out = out or named_after(plant if Path(plant).suffix else loaded.name, ".h5")
     overwriting.check_same_kind(out, overwriting.RUN)
-    period = {"step": step, "start": start, "days": days, "timezone": timezone}
+    period = {"step": step, "start": start, "days": days, "end": end, "timezone": timezone}
+    recording = {"record": record or None, "record_every": record_every, "out": out}
     try:
         with plants_print_to_stderr():
-            results = simulate(loaded, weather, **period, record=record or None, out=out, progress=True)
+            results = simulate(loaded, weather, **period, **recording, check_step=check_step, progress=True)
     except KeyboardInterrupt as interrupt:
         typer.echo("\n".join(["Interrupted.", *getattr(interrupt, "__notes__", ())]), err=True)
         raise

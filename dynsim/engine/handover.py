@@ -1,6 +1,7 @@
 """What the engine hands over as it runs."""
 
 import dataclasses
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,16 @@ class Column(NamedTuple):
     initial: np.ndarray | None
 
 
+@dataclasses.dataclass
+class Findings:
+    """What further runs tell about a whole one."""
+
+    step_error: float | None = None
+    notes: tuple[str, ...] = ()
+    # Why demand went unmet, in brief or not. It may repeat the run, so it is called only if notes are asked for.
+    explain: "Callable[[Totals, bool], list[str]] | None" = None
+
+
 @dataclasses.dataclass(frozen=True)
 class RunSetup:
     plant: Plant  # as sized, with its subsystems; a copy that nobody else holds
@@ -33,6 +44,8 @@ class RunSetup:
     width: int  # of a row
     notes: list[str]  # from the plant, the weather, the profiles and the events
     unsized: Plant | None  # the plant as given, if it had a sizer
+    steps_per_row: int = 1
+    findings: Findings = dataclasses.field(default_factory=Findings)
 
 
 class Event(NamedTuple):
@@ -44,7 +57,7 @@ class Event(NamedTuple):
 class Totals:
     """Sums over the steps taken, in SI."""
 
-    steps: int
+    steps: int  # whole rows, where a row stands for several steps
     solve_seconds: float
     integrals: dict[str, float]  # over time, of every scalar output and state, by full name
     link_energy: list[float]  # J along each of `Assembly.links`: mass flow times enthalpy, or power
@@ -54,3 +67,4 @@ class Totals:
     events: tuple[Event, ...]
     reference: "object | None" = None  # the Results of `plant.reference` over the same steps, if these make a year
     aged: tuple[object, ...] = ()  # likewise the Results of the plant in each year of its life, if it ages
+    steps_past_rows: int = 0

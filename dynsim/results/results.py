@@ -47,8 +47,13 @@ class Results:
 
     @property
     def timeline(self) -> Timeline:
-        """The steps that were taken."""
+        """The steps that were taken; with `record_every`, the rows."""
         return self._facts.timeline
+
+    @property
+    def step(self) -> float:
+        """The seconds in one of the solver's steps."""
+        return self._facts.step
 
     @property
     def partial(self) -> bool:

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from dynsim.economics import Accounts, Appraisal, Economics, appraise
-from dynsim.engine.handover import Event, RunSetup, Totals
+from dynsim.engine.handover import Event, Findings, RunSetup, Totals
 from dynsim.inputs import Timeline
 from dynsim.inputs.time import clock
 from dynsim.model.costs.lifetime import costs_steer_sizing, reference_of
@@ -89,14 +89,18 @@ _KEPT: dict[str, Callable[[Any], Any]] = {
     "notes": list,
     "aged": lambda data: [Operation(_energy(each["energy"]), _charges(each["charges"])) for each in data],
     "written_by": str,
+    "stepping": dict,
+    "diagnosis": list,
 }
 # What earlier files lack.
-_ADDED: dict[str, Any] = {"aged": [], "written_by": ""}
+_ADDED: dict[str, Any] = {"aged": [], "written_by": "", "stepping": {}, "diagnosis": []}
 _PRICED = ("books", "appraisal", "summary", "notes", "plant_text", "outline")
 
 
 class Facts:
     """Each fact is worked out when it is first asked for, since a sweep asks for few; or it comes from a file."""
+
+    is_brief = False  # a sweep wants notes that its cases share, and no further runs for them
 
     def __init__(self, setup: RunSetup, totals: Totals, marks: Sequence[Totals] = (), stopped: str = "") -> None:
         """`marks` are the totals at the ends of the periods, and `stopped` says why the run is not whole."""
@@ -105,6 +109,12 @@ class Facts:
         self.solve_seconds, self.stopped, self.events = totals.solve_seconds, stopped, list(totals.events)
         self.input_notes = [note for note in setup.notes if note not in setup.plant.notes]
         self.reference: Facts | None = getattr(totals.reference, "_facts", None)
+        self._findings = Findings() if stopped else copy.copy(setup.findings)
+        self.stepping: dict[str, Any] = {
+            "step": setup.timeline.step / setup.steps_per_row,
+            "steps": totals.steps * setup.steps_per_row + totals.steps_past_rows,
+            "error": self._findings.step_error,
+        }
         self._take(setup.plant)
 
     def _take(self, plant: Plant) -> None:
@@ -205,6 +215,16 @@ class Facts:
         """Keys can be compared only if the same code made them."""
         return our_code()
 
+    @cached_property
+    def diagnosis(self) -> list[str]:
+        explain = self._findings.explain
+        return [*self._findings.notes, *(explain(self._totals, self.is_brief) if explain else ())]
+
+    @property
+    def step(self) -> float:
+        """The solver's. That of `timeline` is a row's."""
+        return float(self.stepping.get("step", self.timeline.step))
+
     @property
     def years(self) -> float:
         """The run's length; 0 if it is short of a year, which gives no lifetime figures."""
@@ -220,7 +240,8 @@ class Facts:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        figures = {**self.figures, "steps": self.timeline.steps, "solve_seconds": self.solve_seconds}
+        figures = {**self.figures, "steps": self.stepping.get("steps", self.timeline.steps)}
+        figures |= {"solve_seconds": self.solve_seconds, "step_error": self.stepping.get("error")}
         figures |= summary.energy_summary(self.energy) | summary.cost_summary(self.books, self.appraisal, self.years)
         return summary.in_order(figures)
 
@@ -239,14 +260,14 @@ class Facts:
             f'There is no exergy efficiency, as {block} has no output in W/K with counts_as="{account}".'
             for block, account in self.energy.without_entropy().items()
         ]
-        notes += [*self.plant_notes, *self.input_notes]
+        notes += [*self.plant_notes, *self.input_notes, *self.diagnosis]
         if self.appraisal is None:
             return [*notes, "The run is shorter than a year, so it has no cost of heat, payback or net present value."]
         if self.years % 1:
             notes.append(
                 f"The run covers {self.years:.3g} years, so its mean year counts some seasons more than others."
             )
-        notes += cost_doubts(self._plant, self.charges, self.books.accounts.heat, self.timeline.step)
+        notes += cost_doubts(self._plant, self.charges, self.books.accounts.heat, self.step)
         return [*notes, *self.appraisal.notes]
 
     @cached_property

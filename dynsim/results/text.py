@@ -9,7 +9,15 @@ from dynsim.inputs import Timeline
 from dynsim.inputs.time import clock
 from dynsim.results.accounts.summary import SUMMARY_KEYS
 
-PERCENTAGES = ("solar_fraction", "energy_efficiency", "exergy_efficiency", "co2_saved_fraction", "irr", "owner_irr")
+PERCENTAGES = (
+    "solar_fraction",
+    "energy_efficiency",
+    "exergy_efficiency",
+    "co2_saved_fraction",
+    "irr",
+    "owner_irr",
+    "step_error",
+)
 _SECTIONS = {
     "Heat": ("demand_MWh", "heat_delivered_MWh", "heat_by_source_MWh", "unmet_MWh"),
     "Energy": (
@@ -22,7 +30,7 @@ _SECTIONS = {
     ),
     "Performance": (
         *("solar_heat_MWh", "solar_fraction", "solar_yield_kWh_per_m2", "storage_hours"),
-        *("energy_efficiency", "exergy_efficiency", "balance_error"),
+        *("energy_efficiency", "exergy_efficiency", "balance_error", "step_error"),
     ),
     "Economics": (
         *("capex_EUR", "energy_cost_EUR", "lcoh_EUR_per_MWh", "solar_lcoh_EUR_per_MWh"),
@@ -43,6 +51,8 @@ class Summarised(Protocol):
     def name(self) -> str: ...
     @property
     def timeline(self) -> Timeline: ...
+    @property
+    def step(self) -> float: ...
     @property
     def partial(self) -> bool: ...
     @property
@@ -92,8 +102,10 @@ def summary_rows(summary: Mapping[str, Any]) -> dict[str, list[Row]]:
 
 
 def period_text(results: Summarised) -> str:
-    timeline = results.timeline
-    steps = f"{timeline.steps:,} step{'s' * (timeline.steps != 1)} of {clock.show_duration(timeline.step)}"
+    timeline, count = results.timeline, results.summary["steps"]
+    steps = f"{count:,} step{'s' * (count != 1)} of {clock.show_duration(results.step)}"
+    if results.step != timeline.step:
+        steps += f" recorded every {clock.show_duration(timeline.step)}"
     if not timeline.nominal:
         return f"{steps}, {timeline}"
     start = clock.show(timeline.start, timeline.timezone)[5:]

@@ -32,12 +32,13 @@ def identity(run: Run) -> dict[str, str]:
     """What two simulations must share for the state of one to mean the same in the other."""
     setup, machine = run.setup, run.machine
     prices = [getattr(value := setup.assembly.members[name].value, "digest", value) for name in machine.charges]
+    thinned = [f"every {setup.steps_per_row} steps"] * (setup.steps_per_row > 1)
     return {
         "version of dynsim": __version__,
         "plant": cache.digest(simulation_key(setup.plant), prices),
         "weather": setup.weather.digest,
         "step, start, length or time zone": cache.digest(dataclasses.astuple(setup.timeline)),
-        "choice of recorded series": cache.digest([column.name for column in setup.columns]),
+        "choice of recorded series": cache.digest([column.name for column in setup.columns] + thinned),
         "definition of a block": cache.digest(list(setup.assembly.members), len(machine.values)),
     }
 
@@ -50,7 +51,7 @@ def check_identity(found: dict[str, str], own: dict[str, str], what: str) -> Non
 
 def write(path: str | Path, snapshot: Snapshot, run: Run) -> Path:
     """The state, and the series so far. The file holds only numbers and text: opening one runs no code."""
-    state, steps, width = snapshot._state, run.machine.steps_done, run.setup.width
+    state, steps, width = snapshot._state, run.machine.steps_done // run.setup.steps_per_row, run.setup.width
     results = run.recorder.results(run.totals(with_reference=False))
     about = {
         "identity": snapshot._identity,
@@ -81,7 +82,8 @@ def read(path: str | Path, run: Run, own_identity: dict[str, str]) -> Snapshot:
         steps, width = int(about["steps"]), run.setup.width
         values = hdf5.own_dataset(file, "state")
         rows = hdf5.own_dataset(file, "rows") if steps and width else np.empty((steps, width))
-        if values.shape != run.machine.values.shape or rows.shape != (steps, width) or steps > run.setup.timeline.steps:
+        most = run.setup.timeline.steps // run.setup.steps_per_row
+        if values.shape != run.machine.values.shape or rows.shape != (steps, width) or steps > most:
             raise ValueError("its arrays have the wrong size")
         state = MachineState(values[()], frozenset(about["tripped"]), frozenset(about["overridden"]))
         snapshot = Snapshot(own_identity, state, _events(about["events"]), about["journal"])

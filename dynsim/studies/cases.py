@@ -96,6 +96,7 @@ class Runner:
         results = shared.results if is_first else shared.results._at_prices_of(case.plant)
         if results.names != shared.results.names:  # a recorded price cannot be repriced
             results, is_first = simulate(case.plant, case.weather, **self._options), True
+        results._facts.is_brief = True
         series = _file_content(results) if self._options["record"] else None
         outcome = Outcome(case.number, results.summary, "", tuple(results.notes), was_simulated=is_first, series=series)
         return self._judged(outcome, results) if case.plant.requirements else outcome

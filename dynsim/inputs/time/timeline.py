@@ -74,9 +74,9 @@ def make_timeline(
     """`weather_start` is when dated weather begins, and `spans` are the periods of the inputs that do not repeat."""
     if not 1 <= step <= HOUR:
         raise InputError(f"the step is {step:g} s; it must be from 1 s to 1 h")
-    year, rest = _parse_start(start)
+    year, rest = parse_date(start)
     nominal = year is None and weather_start is None and not spans
-    begins = _default_start(rest, days, timezone, weather_start, spans) if year is None else _date(year, rest, start)
+    begins = _default_start(rest, days, timezone, weather_start, spans) if year is None else date_in(year, rest, start)
     first = clock.to_utc(begins, timezone)
     if days is None:
         leap_start = DAY if (begins.month, begins.day) == (2, 29) else 0.0
@@ -101,24 +101,24 @@ def _count_steps(span: float, step: float) -> int:
     return steps
 
 
-def _parse_start(start: str | None) -> tuple[int | None, tuple[int, ...]]:
+def parse_date(start: str | None, what: str = "start") -> tuple[int | None, tuple[int, ...]]:
     if start is None:
         return None, ()
     match = _START.fullmatch(start.strip())
     if match is None:
-        raise InputError(f'the start is "{start[:40]}"; write it like 07-01, 2016-01-01 or "2016-07-01 06:00"')
+        raise InputError(f'the {what} is "{start[:40]}"; write it like 07-01, 2016-01-01 or "2016-07-01 06:00"')
     return int(match[1]) if match[1] else None, tuple(int(part or 0) for part in match.groups()[1:])
 
 
-def _date(year: int, rest: tuple[int, ...], written: str | None = None) -> dt.datetime:
+def date_in(year: int, rest: tuple[int, ...], written: str | None = None, what: str = "start") -> dt.datetime:
     if not clock.EARLIEST_YEAR <= year <= clock.LATEST_YEAR:
-        raise InputError(f"the start is in {year}; it must be from {clock.EARLIEST_YEAR} to {clock.LATEST_YEAR}")
+        raise InputError(f"the {what} is in {year}; it must be from {clock.EARLIEST_YEAR} to {clock.LATEST_YEAR}")
     month, day, hour, minute, second = rest or (1, 1, 0, 0, 0)
     try:
         return dt.datetime(year, month, day, hour, minute, second)
     except ValueError:
         written = written or f"{month:02}-{day:02} {hour:02}:{minute:02}"
-        raise InputError(f'the start "{written}" does not exist in {year}; the month comes before the day') from None
+        raise InputError(f'the {what} "{written}" does not exist in {year}; the month comes before the day') from None
 
 
 def _default_start(
@@ -131,17 +131,17 @@ def _default_start(
     """The start in the weather's own year if the dated series cover the run then, or else in the first that they do."""
     weather_years = [] if weather_start is None else [clock.moment(weather_start + DAY).year]
     if not spans:
-        return _date(weather_years[0] if weather_years else clock.NOMINAL_YEAR, rest)
+        return date_in(weather_years[0] if weather_years else clock.NOMINAL_YEAR, rest)
     earliest, latest = max(span[0] for span in spans), min(span[1] for span in spans)
     slack = ZONE_SLACK if latest - earliest >= 365 * DAY - ZONE_SLACK else 0.0
     opening = clock.moment(earliest + clock.utc_offset(timezone, earliest))
     for year in [*weather_years, *range(opening.year, clock.moment(latest).year + 1)]:
         try:
-            begins = _date(year, rest)
+            begins = date_in(year, rest)
         except InputError:
             continue
         first = clock.to_utc(begins, timezone)
         last = first + days * DAY if days else clock.to_utc(clock.years_later(begins, 1), timezone)
         if earliest - slack <= first and last <= latest + slack:
             return begins
-    return _date(clock.moment(earliest + DAY).year, rest) if rest else opening
+    return date_in(clock.moment(earliest + DAY).year, rest) if rest else opening

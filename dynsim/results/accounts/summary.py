@@ -43,6 +43,7 @@ SUMMARY_KEYS = {
     "simple_payback_years": ("Simple payback", "years"),
     "storage_hours": ("Storage", "h"),
     "solar_yield_kWh_per_m2": ("Solar yield", "kWh/m^2"),
+    "step_error": ("Step error", "1"),
     "peak_electricity_kW": ("Peak bought", "kW"),
     "owner_lcoh_EUR_per_MWh": ("Owner's cost of heat", "EUR/MWh"),
     "owner_npv_EUR": ("Owner's net present value", "EUR"),

@@ -42,7 +42,7 @@ def accounts_of(kind: type[Block]) -> frozenset[str | None]:
 
 
 @once_per_type
-def _makes_heat(kind: type[Block]) -> bool:
+def makes_heat(kind: type[Block]) -> bool:
     """Whether the block is listed among the sources even if it never ran."""
     ports = [field for field in kind._fields.values() if isinstance(field, PortField)]
     is_driven = "solar_irradiation" in accounts_of(kind) or any(
@@ -111,7 +111,7 @@ class Tracer:
         # An idle source is listed with nothing. One whose heat drives another source is left to that one.
         least = _ROUNDING * sum(self._delivered.values())
         busy = {flow.source for flow in self._flows if flow.kind in _THERMAL and flow.energy > least}
-        idle = (name for name, block in self._blocks.items() if name not in busy and _makes_heat(type(block)))
+        idle = (name for name, block in self._blocks.items() if name not in busy and makes_heat(type(block)))
         shares = dict.fromkeys(map(top_name, idle), 0.0)
         for name, energy in _trace(self._delivered, self._source_parts).items():
             shares[top_name(name)] = shares.get(top_name(name), 0.0) + energy
