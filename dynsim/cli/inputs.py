@@ -7,7 +7,7 @@ import typer
 
 from dynsim.cli.common import JsonOption, print_json, print_notes, print_table
 from dynsim.inputs import read_series, read_weather
-from dynsim.inputs.time.clock import show_duration
+from dynsim.inputs.understood import series_lines, weather_lines
 
 _Timezone = Annotated[str | None, typer.Option(help="The zone of the file's stamps, such as Europe/Rome or UTC+1.")]
 
@@ -24,20 +24,7 @@ def weather(
     """Show what is understood from a weather file."""
     site = {"latitude": latitude, "longitude": longitude, "elevation": elevation}
     facts = read_weather(file, **site, timezone=timezone, offset=offset).describe()
-    minutes = facts["irradiance_minutes_after_stamp"]
-    lines = {
-        "Format": facts["format"] or facts["name"],
-        "Site": f"latitude {facts['latitude']:g}, longitude {facts['longitude']:g}, {facts['elevation_m']:g} m",
-        "Plant's clock": facts["timezone"],
-        "Period": "a typical year" if facts["typical_year"] else f"{facts['start']} to {facts['end']}",
-        "Rows": f"{facts['rows']:,}, every {show_duration(facts['step_seconds'])}",
-        "Irradiance": f"{abs(minutes):g} min {'before' if minutes < 0 else 'after'} each stamp",
-        **{name.upper(): f"{facts[f'{name}_kWh_per_m2']:,.1f} kWh/m^2" for name in ("ghi", "dni", "dhi")},
-        "Mean temperature": f"{facts['mean_temperature_degC']:.1f} degC",
-        "Mean wind speed": f"{facts['mean_wind_speed_m_per_s']:.1f} m/s",
-        "Use as": facts["source"],
-    }
-    _show(facts, lines, as_json)
+    _show(facts, weather_lines(facts), as_json)
 
 
 def series(
@@ -49,22 +36,7 @@ def series(
 ) -> None:
     """Show what is understood from a file of demand, prices or measurements."""
     facts = read_series(file, column, unit, timezone).describe()
-    step = show_duration(facts["step_seconds"])
-    lines = {
-        "Column": facts["column"] or "without a heading",
-        "Period": "a year without a date" if facts["typical_year"] else f"{facts['start']} to {facts['end']}",
-        "Time zone": facts["timezone"] or "not given, so the plant's standard time",
-        "Rows": f"{facts['rows']:,}, {'every' if facts['regular'] else 'uneven, usually'} {step}",
-        "Between rows": "a straight line" if facts["interpolated"] else "each value holds",
-        "Unit": facts["unit"] or "not given",
-        "Mean": f"{facts['mean']:.6g}",
-        "Range": f"{facts['min']:.6g} to {facts['max']:.6g}",
-    }
-    if facts["total"] is not None:
-        lines["Total"] = f"{facts['total']:,.2f} {facts['unit']}"
-    if facts["mean_power_kW"] is not None:
-        lines["Mean power"] = f"{facts['mean_power_kW']:.6g} kW"
-    _show(facts, lines, as_json)
+    _show(facts, series_lines(facts), as_json)
 
 
 def _show(facts: Mapping[str, Any], lines: Mapping[str, str], as_json: bool) -> None:

@@ -38,18 +38,27 @@ SECTIONS = {
     "scenario": "Events during the run.",
     "requirements": "Limits that the run must keep.",
     "reference": "The plant against which savings, payback and net present value are worked out.",
+    "positions": "Where the editor draws each block. They change no result.",
 }
-SUBSYSTEM_SECTIONS = ("description", "blocks", "connections", "expose")
+SUBSYSTEM_SECTIONS = ("description", "blocks", "connections", "expose", "positions")
 REFERENCE_SECTIONS = tuple(
     name for name in SECTIONS if name not in ("format_version", "python", "subsystems", "reference")
 )
 _RUN_OPTIONS = ("weather", "start", "days", "timezone", "record")
-_ARROW = re.compile(r"(?:--?|=|–)>|→")
+ARROW = re.compile(r"(?:--?|=|–)>|→")
 
 
 def read_plant_file(path: Path) -> Plant:
     """The plant as far as it can be made. What is wrong is in its `_problems`, for `check` to list with the rest."""
-    return _Reader(read_document(path), path.parent, (path.resolve(),), {}).read()
+    return read_plant_document(read_document(path), path)[0]
+
+
+def read_plant_document(
+    document: Document, path: Path
+) -> tuple[Plant, dict[str, type[Block]], dict[str, Plant | None]]:
+    """The plant of a text that belongs at `path`, with the types of block and the subsystems that it defines."""
+    reader = _Reader(document, path.parent, (path.resolve(),), {})
+    return reader.read(), reader.own_types, reader.subsystems
 
 
 class _Reader:
@@ -232,7 +241,7 @@ class _Reader:
         return self.files[whole_path]
 
     def connect(self, plant: Plant, entry: Any, key: Key) -> None:
-        ends = [end.strip() for end in _ARROW.split(entry)] if isinstance(entry, str) else []
+        ends = [end.strip() for end in ARROW.split(entry)] if isinstance(entry, str) else []
         if len(ends) < 2 or not all(re.fullmatch(r"\S+", end) for end in ends):
             found = f'"{entry[:80]}" is not a connection' if isinstance(entry, str) else "this is not a connection"
             self.report(key, f'{found}; write each on a line of its own, like "- pump.outlet -> field.inlet"')

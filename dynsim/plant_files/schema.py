@@ -32,6 +32,7 @@ def plant_file_schema(block_types: Mapping[str, type[Block]]) -> _Schema:
         "expose": _by_name(_TEXT),
         "economics": _economics(),
         "figures": _by_name(_SCALAR),
+        "positions": _by_name({"type": "array", "items": _SCALAR, "minItems": 2, "maxItems": 3}),
         "scenario": {"type": ["array", "null"], "items": {"type": "object"}},
         "reference": {"anyOf": [_TEXT, _defined("reference")]},
         **dict.fromkeys(("description", "solar_heat_at"), _TEXT),
