@@ -65,7 +65,14 @@ CASES = [
     Case(Limiter(value=2.0, min_output=1, max_output=5), changes=UP_AND_DOWN),
     Case(Selector(switch=1.0, on=2.0, off=3.0), changes={3: {"switch": 0.0}}, vary={"switch": 0.0}),
     Case(
-        Pipe(length=200, diameter=0.1, wall_heat_capacity=4000, initial_temperature=40, specific_cost=100),
+        Pipe(
+            length=200,
+            diameter=0.1,
+            wall_heat_capacity=4000,
+            initial_temperature=40,
+            min_temperature=60,
+            specific_cost=100,
+        ),
         {"inlet": Stream(80, 1.0, "water")},
         vary={"ambient_temperature": 10, "fluid": "water at 5 bar"},
     ),
