@@ -14,16 +14,19 @@ from dynsim.inputs.weather import pvgis
 
 @pytest.fixture
 def server(monkeypatch, tmp_path):
-    state = types.SimpleNamespace(status=200, body="", requests=[], may_answer=threading.Event())
+    state = types.SimpleNamespace(status=200, body="", requests=[], first=[], may_answer=threading.Event())
     state.may_answer.set()
 
     class Handler(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
             state.requests.append(self.path)
             if state.may_answer.wait(0.3):
-                self.send_response(state.status)
+                status, headers = state.first.pop(0) if state.first else (state.status, {})
+                self.send_response(status)
+                for name, value in headers.items():
+                    self.send_header(name, value)
                 self.end_headers()
-                self.wfile.write(state.body.encode())
+                self.wfile.write(state.body.encode() if status == state.status and not headers else b"")
 
         def log_message(self, *arguments):
             pass
@@ -33,6 +36,8 @@ def server(monkeypatch, tmp_path):
     monkeypatch.setenv("DYNSIM_PVGIS_URL", f"http://127.0.0.1:{listener.server_port}")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setenv("DYNSIM_CACHE", str(tmp_path))
+    state.pauses, state.port = [], listener.server_port
+    monkeypatch.setattr(pvgis, "time", types.SimpleNamespace(sleep=state.pauses.append))
     state.stop = lambda: (listener.shutdown(), listener.server_close())
     yield state
     state.stop()
@@ -53,7 +58,7 @@ def test_a_year_is_downloaded_once_and_then_works_offline(server):
     ("status", "body", "message"),
     [
         (400, json.dumps({"message": "Location over the sea."}), "over the sea.*latitude comes first"),
-        (503, "<html>busy</html>", "HTTP status 503"),
+        (500, "<html>sorry</html>", "HTTP status 500"),
         (200, "<html>log in to the hotel's network</html>", "not a typical year"),
     ],
 )
@@ -63,6 +68,47 @@ def test_a_failure_is_explained_and_not_cached(server, status, body, message):
         with pytest.raises(InputError, match=message):
             read_weather("pvgis:36,20")
     assert len(server.requests) == 2
+
+
+def test_a_busy_server_is_asked_again_after_longer_and_longer_pauses(server):
+    server.body = pvgis_json(sky(10))
+    server.first = [(429, {"Retry-After": "2"}), (529, {}), (200, {"Content-Length": "99"})]
+    assert read_weather("pvgis:37.1,14.6").describe()["rows"] == 8760
+    assert server.pauses == [2, 3, 9]
+
+
+def test_a_server_that_stays_busy(server):
+    server.status, server.body = 529, json.dumps({"message": "Site is overloaded"})
+    with pytest.raises(InputError, match=r"busy or down \(HTTP status 529, 4 times"):
+        read_weather("pvgis:36,20")
+    assert len(server.requests) == 4
+
+
+@pytest.mark.parametrize("value", [None, -9999, "n/a"])
+def test_a_year_with_holes_does_not_block_the_site(server, value):
+    year = json.loads(pvgis_json(sky(10)))
+    for row in year["outputs"]["tmy_hourly"][1000:5000]:
+        row["T2m"] = value
+    server.body = json.dumps(year)
+    with pytest.raises(InputError):
+        read_weather("pvgis:37.1,14.6")
+    server.body = pvgis_json(sky(10))
+    assert read_weather("pvgis:37.1,14.6").describe()["rows"] == 8760
+
+
+def test_a_tls_failure_is_not_called_offline(server, monkeypatch):
+    monkeypatch.setenv("DYNSIM_PVGIS_URL", f"https://127.0.0.1:{server.port}")  # it speaks plain HTTP
+    with pytest.raises(InputError, match=r"secure connection to PVGIS failed .*REQUESTS_CA_BUNDLE"):
+        read_weather("pvgis:36,20")
+
+
+def test_nor_is_a_proxy_that_refuses(server, monkeypatch):
+    monkeypatch.setenv("DYNSIM_PVGIS_URL", f"https://127.0.0.1:{server.port}")
+    monkeypatch.setenv("https_proxy", f"http://127.0.0.1:{server.port}")  # it does not know CONNECT
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.setenv(name, "nothing.invalid")
+    with pytest.raises(InputError, match="the proxy did not let"):
+        read_weather("pvgis:36,20")
 
 
 def test_offline(server):
