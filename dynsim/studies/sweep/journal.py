@@ -8,7 +8,6 @@ import contextlib
 import itertools
 import json
 import os
-import sys
 import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -66,8 +65,7 @@ class Storage:
     @contextlib.contextmanager
     def opened(self, overwrite: bool) -> Iterator[None]:
         safe_writing.check_writable(self.path)
-        with self._journal_path.open("a+b", buffering=0) as self._journal:
-            self._lock()
+        with self._locked(), self._journal_path.open("a+b", buffering=0) as self._journal:
             try:
                 if overwrite:
                     self._journal.truncate(0)
@@ -80,7 +78,8 @@ class Storage:
             finally:
                 is_empty = sum(1 for _ in itertools.islice(self._journal_entries(), 2)) < 2
                 if is_empty:
-                    self._remove_journal()
+                    self._journal.close()  # Windows removes no open file
+                    self._journal_path.unlink(missing_ok=True)
 
     def finished(self) -> Iterator[Outcome]:
         """The cases that earlier runs finished. One may come twice, if a run was killed as it ended."""
@@ -110,8 +109,6 @@ class Storage:
 
     def fold(self, table: Table) -> None:
         write_table(table, self.path)
-        with self.path.open("r+b") as file:
-            os.fsync(file.fileno())
         self._journal.truncate(0)
         # Series that a replaced study left would pass for this one's.
         has_series = table.facts["options"]["record"]
@@ -145,19 +142,22 @@ class Storage:
         entries = list(itertools.islice(self._journal_entries(), 2))
         return entries[0].get("identity", {}) if len(entries) == 2 else None
 
-    def _lock(self) -> None:
-        if sys.platform == "win32":
-            return
-        import fcntl
+    @contextlib.contextmanager
+    def _locked(self) -> Iterator[None]:
+        import filelock
 
+        path = self.path.with_name(f"{self.path.name}.lock")
+        lock = filelock.FileLock(path, timeout=0)
         try:
-            fcntl.flock(self._journal, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+            lock.acquire()
+        except filelock.Timeout:
             raise InputError(f"another sweep is writing {self.path}; wait for it, or choose another --out") from None
-        except OSError:  # some network disks have no locks
+        except (OSError, NotImplementedError):  # some network disks have no locks
             pass
-
-    def _remove_journal(self) -> None:
-        if sys.platform == "win32":
-            self._journal.close()
-        self._journal_path.unlink(missing_ok=True)
+        try:
+            yield
+        finally:
+            # Removed while it is held, so that no other sweep's is. Windows refuses, and there filelock removes it.
+            with contextlib.suppress(OSError):
+                path.unlink()
+            lock.release()

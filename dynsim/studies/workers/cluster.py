@@ -1,40 +1,28 @@
 """Cases on a dask.distributed cluster that shares no disk with this machine.
 
-Plants are built here, so every file is read here. What many cases have in common (weather, profiles and users' own
-classes) travels once, and by value.
+Plants are built here, so every file is read here.
 """
 
 import asyncio
 import concurrent.futures
 import contextlib
-import io
 import pickle
 import secrets
-import sys
-import threading
 import time
 import warnings
 from collections import OrderedDict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-import cloudpickle
-
 from dynsim._version import __version__
-from dynsim.inputs import Profile, Weather
 from dynsim.studies.cases import Batch, Case, Deliver, Prepare, Runner
 from dynsim.studies.table import Outcome
-from dynsim.support import cache
+from dynsim.studies.workers import packing
 from dynsim.support.errors import DynsimWarning, InputError, SimulationError, error_text
-from dynsim.support.users_modules import is_users_code, is_users_module
 
 _SECONDS_TO_CONNECT = 10
 _SECONDS_BETWEEN_COUNTS, _SECONDS_BETWEEN_LOOKS = 2.0, 0.002
 _TASKS_A_THREAD = 3
-_MOST_PARTS_KEPT = 64
-
-_unpacked: OrderedDict[str, Any] = OrderedDict()
-_unpacking = threading.Lock()
 
 
 @contextlib.contextmanager
@@ -56,25 +44,8 @@ def open_cluster(runner: Runner, prepare: Prepare, scheduler: Any) -> Iterator["
                     f"no Dask scheduler answers at {scheduler} ({error}); "
                     "start one with `dask scheduler`, and give its address like tcp://HOST:8786"
                 ) from None
-        stack.enter_context(_users_modules_by_value())
+        stack.enter_context(packing.users_modules_by_value())
         yield Cluster(client, runner, prepare)
-
-
-@contextlib.contextmanager
-def _users_modules_by_value() -> Iterator[None]:
-    registered = cloudpickle.list_registry_pickle_by_value()
-    modules = [
-        module
-        for name, module in list(sys.modules.items())
-        if is_users_module(name) and getattr(module, "__name__", None) == name and name not in registered
-    ]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        yield
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
 
 
 def _warn_of_waiting(cause: str) -> None:
@@ -148,23 +119,22 @@ class Cluster:
                 deliver(case)
         if not cases:
             return None
-        pickler = _Pickler()
         try:
-            pickler.dump((self._runner, cases))
-            parts = {name: self._future_of(name, part) for name, part in pickler.parts.items()}
+            content, common = packing.pack((self._runner, cases))
+            parts = {name: self._future_of(name, part) for name, part in common.items()}
         except (TypeError, AttributeError, pickle.PicklingError) as error:
             raise InputError(f"the plant cannot be sent to the workers ({error})") from None
         key = f"dynsim-{self._token}-{cases[0].number}"
-        future = self._client.submit(_run_batch, pickler.content.getvalue(), self._token, parts, key=key)
+        future = self._client.submit(_run_batch, content, self._token, parts, key=key)
         return future, [case.number for case in cases]
 
     def _future_of(self, name: str, part: Any) -> Any:
         # Scattered data would die with its worker; the scheduler can hand out a task's again.
         if name not in self._parts:
-            future = self._client.submit(bytes, cloudpickle.dumps(part), key=f"part-{self._token}-{name}")
+            future = self._client.submit(bytes, packing.pack_part(part), key=f"part-{self._token}-{name}")
             self._parts[name] = part, future
         self._parts.move_to_end(name)
-        if len(self._parts) > _MOST_PARTS_KEPT:
+        if len(self._parts) > packing.MOST_PARTS_KEPT:
             self._parts.popitem(last=False)
         return self._parts[name][1]
 
@@ -188,47 +158,6 @@ class Cluster:
         return [Outcome(case, error=error, is_transient=True) for case in cases]
 
 
-class _Pickler(cloudpickle.Pickler):
-    """Leaves out the parts that cases have in common, and lists them."""
-
-    def __init__(self) -> None:
-        self.content = io.BytesIO()
-        self.parts: dict[str, Any] = {}
-        super().__init__(self.content)
-
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, Weather | Profile):
-            name = f"{value.digest}-{cache.digest(getattr(value, 'name', ''), value.notes)}"
-        elif isinstance(value, Runner) or (isinstance(value, type) and is_users_code(value)):
-            name = str(id(value))
-        else:
-            return super().reducer_override(value)
-        self.parts[name] = value
-        return _part, (name,)
-
-
-def _part(name: str) -> Any:
-    raise NotImplementedError("only an _Unpickler can find a part")
-
-
-class _Unpickler(pickle.Unpickler):
-    def __init__(self, content: bytes, token: str, parts: Mapping[str, bytes]) -> None:
-        super().__init__(io.BytesIO(content))
-        self._token, self._parts = token, parts
-
-    def find_class(self, module: str, name: str) -> Any:
-        return self._part if (module, name) == (__name__, _part.__name__) else super().find_class(module, name)
-
-    def _part(self, name: str) -> Any:
-        """Each is unpacked once a worker, so that what is derived from it (machine code, sampled weather) is kept."""
-        key = f"{self._token}-{name}"
-        with _unpacking:
-            part = _unpacked[key] = _unpacked.pop(key) if key in _unpacked else pickle.loads(self._parts[name])
-            if len(_unpacked) > _MOST_PARTS_KEPT:
-                _unpacked.popitem(last=False)
-        return part
-
-
 def _run_batch(content: bytes, token: str, parts: Mapping[str, bytes]) -> list[Outcome]:
-    runner, cases = _Unpickler(content, token, parts).load()
+    runner, cases = packing.unpack(content, token, parts)
     return [runner.run(case) for case in cases]

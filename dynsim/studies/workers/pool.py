@@ -1,15 +1,16 @@
-"""Where cases run: on a cluster, in forked processes, or else in threads."""
+"""Where cases run: on a cluster, in forked or in new processes, or in this one."""
 
 import contextlib
 import gc
 import os
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Protocol
 
-from dynsim.studies.cases import Batch, Deliver, Prepare, Runner, Ticket
+from dynsim.studies.cases import Batch, Case, Deliver, Prepare, Runner, Ticket
 from dynsim.studies.sweep.combinations import whole_number
+from dynsim.studies.table import Outcome
 from dynsim.studies.workers.processes import Processes, can_fork
 from dynsim.support.errors import InputError
 
@@ -46,9 +47,15 @@ def open_workers(runner: Runner, prepare: Prepare, workers: int | None, schedule
     elif count > 1 and can_fork():
         with contextlib.closing(Processes(runner, prepare, count)) as processes:
             yield processes
+    elif count > 1:
+        from dynsim.studies.workers.packing import users_modules_by_value
+        from dynsim.studies.workers.spawned import Spawned
+
+        with _sparing_old_objects(), users_modules_by_value(), contextlib.closing(Spawned(runner)) as spawned:
+            yield Threads(spawned.run, prepare, count)
     else:
         with _sparing_old_objects():
-            yield Threads(runner, prepare, count)
+            yield Threads(runner.run, prepare, count)
 
 
 @contextlib.contextmanager
@@ -65,10 +72,10 @@ def _sparing_old_objects() -> Iterator[None]:
 
 
 class Threads:
-    """The compiled loop releases the GIL, so threads solve side by side, but they take turns at setting up."""
+    """Each builds a case and waits for `run`, while the caller's thread stays free to take Ctrl-C."""
 
-    def __init__(self, runner: Runner, prepare: Prepare, count: int) -> None:
-        self._runner, self._prepare, self._count = runner, prepare, count
+    def __init__(self, run: Callable[[Case | Outcome], Outcome], prepare: Prepare, count: int) -> None:
+        self._run, self._prepare, self._count = run, prepare, count
 
     def run(self, batches: Iterable[Batch], deliver: Deliver) -> None:
         waiting, lock = iter(batches), threading.Lock()
@@ -88,7 +95,7 @@ class Threads:
                 for ticket in tickets():
                     if stopping.is_set():
                         break
-                    outcome = self._runner.run(self._prepare(ticket))
+                    outcome = self._run(self._prepare(ticket))
                     with lock:
                         if not abandoned.is_set():
                             deliver(outcome)

@@ -25,6 +25,12 @@ def can_fork() -> bool:
     return sys.platform == "linux" and is_alone and not multiprocessing.current_process().daemon
 
 
+def death(case: int, status: int) -> Outcome:
+    cause = signal.strsignal(-status) if status < 0 else f"status {status if status < 256 else hex(status)}"
+    error = f"the process that ran this case died ({cause}); it may need more memory, or a block may crash"
+    return Outcome(case, error=error, is_transient=True)
+
+
 @dataclasses.dataclass
 class _Worker:
     process: Any
@@ -84,10 +90,7 @@ class Processes:
         self._workers.remove(worker)
         if worker.tickets:
             self._give(self._start(worker.tickets[0]), list(worker.tickets))
-        status = worker.process.exitcode
-        cause = signal.strsignal(-status) if status < 0 else f"status {status}"
-        error = f"the process that ran this case died ({cause}); it may need more memory, or a block may crash"
-        return Outcome(ticket.number, error=error, is_transient=True)
+        return death(ticket.number, worker.process.exitcode)
 
     def _serve(self, pipe: Connection) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group, and is the parent's to handle

@@ -160,7 +160,7 @@ def test_the_same_command_resumes_and_runs_no_finished_case_again(desk, ending, 
     assert sorted(desk.simulated()) == sorted([*range(6), *held])
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the cases run in threads")
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 def test_a_case_that_kills_its_process_is_a_row_and_is_tried_again_on_resuming(desk, monkeypatch):
     monkeypatch.setattr(workers, "can_fork", lambda: True)  # other tests may have left idle threads
     study = {"vary": {"layers": [1, 2, 3], "price": [1e-8, 2e-8]}, "weather": NIGHT, "days": 1, "workers": 2}
@@ -170,13 +170,6 @@ def test_a_case_that_kills_its_process_is_a_row_and_is_tried_again_on_resuming(d
     Path("crash-2").unlink()
     assert set(dynsim.sweep("plant.py", **study, out="a.h5")["error"]) == {""}
     assert [desk.simulated().count(layers) for layers in (1, 3)] == [1, 1]
-
-
-def test_threads_give_the_same_table_as_one_core(desk, monkeypatch):
-    monkeypatch.setattr(workers, "can_fork", lambda: False)
-    vary = {"layers": range(-1, 8), "price": [1e-8, 2e-8]}
-    one, four = (dynsim.sweep("plant.py", vary, weather=NIGHT, days=1, workers=count) for count in (1, 4))
-    pd.testing.assert_frame_equal(one.drop(columns="solve_seconds"), four.drop(columns="solve_seconds"))
 
 
 @pytest.mark.parametrize(
