@@ -1,6 +1,5 @@
 """Which demand went unmet, when and why. It knows no block, only what blocks declare and what their ports carry."""
 
-import calendar
 import contextlib
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -8,16 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dynsim.diagnosis.side_runs import SideRun
+from dynsim.diagnosis.times import times_of
 from dynsim.engine.handover import RunSetup, Totals
-from dynsim.inputs import Timeline
-from dynsim.inputs.time import clock
 from dynsim.model.assembly import Assembly
 from dynsim.model.fields import Input, Output, Param
-from dynsim.model.ports import FLUID, HEAT, Port
+from dynsim.model.ports import ELECTRICITY, FLUID, FUEL, HEAT, Port
 from dynsim.results.accounts.tracing import accounts_of, makes_heat
 from dynsim.results.results import Results
 from dynsim.results.text import number_text
-from dynsim.support.errors import InputError, SimulationError
 
 _NOTED_FROM = 0.01  # of a block's demand
 _MOST_STEPS_REPEATED, _MOST_ROWS = 1_100_000, 110_000
@@ -54,7 +51,7 @@ def unmet_notes(setup: RunSetup, compiled: bool, totals: Totals, is_brief: bool)
             lack = np.maximum(results.array(each.output), 0.0)
             causes = _Causes(setup.assembly, results, each, lack / lack.sum())
             notes.append(
-                " ".join([f"{note}, {_when(results.timeline, lack)}.", *causes.at_demand(), *causes.upstream()])
+                " ".join([f"{note}, {times_of(results.timeline, lack)}.", *causes.at_demand(), *causes.upstream()])
             )
     if others:
         notes.append(f"More than 1 % of the demand also went unmet at {', '.join(each.block for each in others)}.")
@@ -83,7 +80,7 @@ def _repeated(setup: RunSetup, shortfalls: list[_Shortfall], compiled: bool) -> 
     if not compiled or setup.timeline.steps > _MOST_STEPS_REPEATED:
         return None
     record = sorted({name for each in shortfalls for name in _series_needed(setup.assembly, each)})
-    with contextlib.suppress(InputError, SimulationError):
+    with contextlib.suppress(Exception):  # a user's `setup` may raise anything
         steps = setup.timeline.steps
         fewest = -(-steps // _MOST_ROWS)
         every = next((count for count in range(fewest, 4 * fewest) if steps % count == 0), 1)
@@ -105,10 +102,13 @@ def _series_needed(assembly: Assembly, shortfall: _Shortfall) -> Iterator[str]:
         yield f"{port.name}.mass_flow"
         yield from _if_input(assembly, f"{pump}.max_flow")
     yield from _if_input(assembly, _needed_temperature(assembly, shortfall.block))
+    yield from (name for block in upstream for name in _if_input(assembly, f"{block}.capacity"))
+    if f"{shortfall.block}.wanted_flow" in assembly.members:
+        yield f"{shortfall.block}.wanted_flow"
 
 
 def _if_input(assembly: Assembly, name: str | None) -> list[str]:
-    return [name] if name and isinstance(assembly.members[name].field, Input) else []
+    return [name] if name in assembly.members and isinstance(assembly.members[name].field, Input) else []
 
 
 def _needed_temperature(assembly: Assembly, block: str) -> str | None:
@@ -175,6 +175,13 @@ class _Causes:
             (arriving - needed if self._shortfall.is_cooling else needed - arriving) > _OFF_TEMPERATURE
         )
         is_thin = ~is_still & ~is_off
+        wanted = f"{self._shortfall.block}.wanted_flow"
+        if wanted in self._results:
+            is_throttled = is_thin & (flow >= _FULL * self._results.array(wanted))
+            is_thin &= ~is_throttled
+            rate = number_text(self._mean(flow, is_throttled))
+            cause = f"it throttled its flow to {rate} kg/s, as the supply would have been {self._off} at more"
+            found.append((self._share(is_throttled), cause))
         return [
             *found,
             self._off_temperature(is_off, arriving, needed),
@@ -228,7 +235,14 @@ class _Causes:
         if not is_on.any():
             return "never started"
         on_offer = sum((self._at(port, "available") for port in offers), np.zeros_like(given))
-        is_full = is_on & (given >= _FULL * on_offer) & bool(offers)
+        is_full = is_on & (given >= _FULL * (on_offer if offers else np.inf))
+        is_rated = (
+            _is_setting(self._assembly, name := f"{source}.capacity") and self._assembly.members[name].field.unit == "W"
+        )
+        taken = [port for port in ports if port.field.kind in (ELECTRICITY, FUEL) and port.field.is_inlet]
+        for port in taken if not offers else ():
+            most = np.fmin(self._at(port, "available"), self._setting(name) if is_rated else np.inf)
+            is_full |= is_on & (np.maximum(given, self._at(port, "power")) >= _FULL * most)
         if self._share(is_full) >= _WORTH_NAMING:
             often = "" if self._share(is_full) > _MOSTLY else "often "
             return f"was {often}at its limit ({_power_text(self._mean(given, is_full))})"
@@ -257,35 +271,3 @@ class _Causes:
 
 def _power_text(watts: float) -> str:
     return f"{number_text(watts / 1e6)} MW" if abs(watts) >= 1e6 else f"{number_text(watts / 1e3)} kW"
-
-
-def _when(timeline: Timeline, lack: np.ndarray) -> str:
-    steps = np.flatnonzero(lack > _NOTHING * lack.max())
-    if len(steps) == len(lack):
-        text = "in every step"
-    else:
-        first, last = (
-            clock.show(timeline.start + step * timeline.step, timeline.timezone)[5 * timeline.nominal :]
-            for step in (steps[0], steps[-1] + 1)
-        )
-        text = f"for {number_text(len(steps) * timeline.step / clock.HOUR)} h between {first} and {last}"
-    local, span = timeline.local_times(0, timeline.steps), (steps[-1] - steps[0]) * timeline.step
-    patterns = []
-    if timeline.steps * timeline.step > 360 * clock.DAY and span > 62 * clock.DAY:
-        months = local.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12
-        if window := _busiest(np.bincount(months, lack, 12)):
-            names = dict.fromkeys(calendar.month_name[month % 12 + 1] for month in (window[0], window[-1]))
-            patterns.append(f"{'from' if len(names) > 1 else 'in'} {' to '.join(names)}")
-    if span > 2 * clock.DAY and (window := _busiest(np.bincount((local // 3600 % 24).astype(int), lack, 24))):
-        patterns.append(f"from {window.start:02}:00 to {window.stop % 24:02}:00")
-    return f"{text}, mostly {' and '.join(patterns)}" if patterns else text
-
-
-def _busiest(amounts: np.ndarray) -> range | None:
-    """The shortest stretch of a cycle that holds most of the whole, unless that takes over 60 % of the cycle."""
-    sums = np.cumsum([0.0, *amounts, *amounts])
-    for length in range(1, int(0.6 * len(amounts)) + 1):
-        held = (sums[length:] - sums[:-length])[: len(amounts)]
-        if held.max() >= _MOSTLY * amounts.sum():
-            return range(first := int(held.argmax()), first + length)
-    return None
