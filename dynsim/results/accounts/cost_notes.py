@@ -36,8 +36,18 @@ def cost_doubts(plant: Plant, charges: Mapping[str, Charge], heat: float, step: 
             price = blocks[block_name]._member(setting)
             if price and price.field.of.counts_as in _BOUGHT and price.field.name not in price.holder._given:
                 yield f"{name} is not given, so {round(charge.quantity / MWH, 1):,g} MWh cost nothing."
+    yield from _missing_emissions(blocks, charges, heat)
     if plant.reference is not None and plant.scenario:
         yield "The reference plant runs without the scenario, so the savings include all that its events change."
+
+
+def _missing_emissions(blocks: Mapping[str, Block], charges: Mapping[str, Charge], heat: float) -> Iterator[str]:
+    for name, charge in charges.items():
+        if charge.account is None and charge.rate == 0 and charge.quantity > _NOTABLE_SHARE * heat:
+            block_name, _, setting = name.partition(".")
+            factor = blocks[block_name]._member(setting)
+            if factor and factor.field.of.counts_as in _BOUGHT and factor.field.name not in factor.holder._given:
+                yield f"{name} is not given, so {round(charge.quantity / MWH, 1):,g} MWh emit no CO2."
 
 
 @once_per_type

@@ -22,9 +22,17 @@ def test_a_sound_plant_has_no_notes():
 def test_fuel_without_a_price():
     plant = boiler_plant()
     plant.remove("gas")
-    plant.add("gas", FuelSupply())
+    plant.add("gas", FuelSupply(emission=0))
     plant.connect("gas.supply", "boiler.fuel")
     assert notes(plant) == f"gas.price is not given, so {8760 * 1.25:,.0f} MWh cost nothing."
+
+
+def test_fuel_without_an_emission_factor():
+    plant = boiler_plant()
+    plant.remove("gas")
+    plant.add("gas", FuelSupply(price="40 EUR/MWh"))
+    plant.connect("gas.supply", "boiler.fuel")
+    assert notes(plant) == f"gas.emission is not given, so {8760 * 1.25:,.0f} MWh emit no CO2."
 
 
 def test_a_cost_that_nothing_reads():
