@@ -8,6 +8,7 @@ must end with that status.
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import types
@@ -38,6 +39,8 @@ def run_commands(code):
             with pytest.raises(SystemExit) as stop:
                 main(shlex.split(line, comments=True)[1:])
             assert (stop.value.code or 0) == expected_status(line), line
+    elif os.name != "posix" or not shutil.which("bash"):
+        pytest.skip("the rest of this page needs bash")
     else:
         path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
         done = subprocess.run(["bash", "-e", "-c", code], env=os.environ | {"PATH": path}, check=False)

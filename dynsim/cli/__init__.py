@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from dynsim._version import __version__
+from dynsim.cli.shell import as_typed, print_any_character
 from dynsim.support.errors import DynsimWarning, InputError, SimulationError
 
 _MODULES = ("run", "plants", "inputs", "reports", "validate", "compare", "studies")
@@ -30,10 +31,8 @@ _FAILED, _BAD_INPUT = 1, 2
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Runs a command, and exits with 0 if it is done, 1 if a simulation or comparison failed, or 2 for bad input."""
-    arguments = _with_units_joined(sys.argv[1:] if arguments is None else arguments)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    arguments = _with_units_joined(as_typed(sys.argv[1:] if arguments is None else arguments))
+    print_any_character()
     with warnings.catch_warnings():
         warnings.simplefilter("always", DynsimWarning)
         warnings.showwarning = _warning_printer()

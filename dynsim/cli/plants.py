@@ -19,6 +19,7 @@ from dynsim.cli.common import (
     print_json,
     print_table,
 )
+from dynsim.cli.shell import command_text
 from dynsim.support import safe_writing
 from dynsim.support.errors import InputError, suggest
 
@@ -84,7 +85,7 @@ def new(
 
         # As text, since to read the plant would run the Python files that it names.
         safe_writing.write_text(out, read_results(layout).plant_text)
-    typer.echo(f"Wrote {out}. Edit it, then: dynsim run {out}")
+    typer.echo(f"Wrote {out}. Edit it, then: {command_text('dynsim', 'run', out)}")
 
 
 def _sized(plant: "Plant", weather: str | None) -> "Plant":

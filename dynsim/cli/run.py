@@ -21,6 +21,7 @@ from dynsim.cli.common import (
     print_notes,
 )
 from dynsim.cli.plants import load_checked
+from dynsim.cli.shell import command_text
 
 
 def run(
@@ -72,7 +73,7 @@ def run(
         print_json(results.summary | ({"requirements": [each.to_dict() for each in verdicts]} if verdicts else {}))
     else:
         typer.echo("\n".join([summary_text(results), *map(str, verdicts)]))
-        typer.echo(f"\nWrote {out}. See it with: dynsim report {out}")
+        typer.echo(f"\nWrote {out}. See it with: {command_text('dynsim', 'report', out)}")
     if not all(each.passed for each in verdicts):
         raise typer.Exit(1)
 

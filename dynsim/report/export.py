@@ -25,6 +25,7 @@ from dynsim.support import safe_writing
 from dynsim.support.errors import InputError
 
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_LETTERS = 1_048_576, 16_384, 32_767
+_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.UTC)  # on Windows, `fromtimestamp` refuses earlier times
 _VALUES_AT_ONCE = 100_000
 _SERIES_HEADING = re.compile(r"\S+\.\S+ \[.+]")
 _FORMULA_START = re.compile(r"\s*[=+@]|\s*-(?![\d.]+(?: [\w/^°%]+)?$)|[\t\r]")
@@ -62,7 +63,8 @@ def _series(results: Results, every: str | float | None, patterns: Sequence[str]
                 steps, columns = np.arange(first, last), [results._read(name, first, last) for name in names]
             else:
                 steps, columns = edges[first:last], [means[first:last], *[durations[first:last]] * int(is_uneven)]
-            times = (dt.datetime.fromtimestamp(time, zone) for time in timeline.start + steps * timeline.step)
+            seconds = (timeline.start + steps * timeline.step).tolist()
+            times = ((_EPOCH + dt.timedelta(seconds=each)).astimezone(zone) for each in seconds)
             yield from ([time, *row] for time, row in zip(times, np.column_stack(columns).tolist(), strict=True))
 
     return Sheet([*header, *["duration [s]"] * int(is_uneven)], length, rows())

@@ -31,7 +31,7 @@ def open_cluster(runner: Runner, prepare: Prepare, scheduler: Any) -> Iterator["
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask; install it with: pip install 'dynsim[dask]'") from None
+        raise InputError('--scheduler needs Dask; install it with: pip install "dask[distributed]"') from None
     with contextlib.ExitStack() as stack:
         client = scheduler
         if not isinstance(scheduler, distributed.Client):
