@@ -34,8 +34,8 @@ class Spawned:
 
     def __init__(self, runner: Runner) -> None:
         self._runner = runner
-        self._processes: list[_Process] = []
-        self._own, self._lock, self._warming = threading.local(), threading.Lock(), threading.Lock()
+        self._processes: dict[threading.Thread, _Process] = {}
+        self._lock, self._warming = threading.Lock(), threading.Lock()
         self._is_warm = self._is_closed = self._has_given_up = False
 
     def run(self, case: Case | Outcome) -> Outcome:
@@ -54,25 +54,29 @@ class Spawned:
     def close(self) -> None:
         with self._lock:
             self._is_closed = True
-        for process in self._processes:
+        for process in self._processes.values():
             process.release()
 
     def _run_elsewhere(self, case: Case) -> Outcome:
-        process = getattr(self._own, "process", None)
-        if process is None or process.has_ended:
-            process = self._own.process = self._take()
+        process = self._own_process()
         with self._warming:  # fills the cache while the processes start, so that not each of them compiles
             if not self._is_warm:
                 self._runner.warm_up(case)
                 self._is_warm = True
         return process.run(self._runner, case)
 
-    def _take(self) -> "_Process":
+    def _own_process(self) -> "_Process":
         with self._lock:
             if self._is_closed:
                 raise _CannotSend("the study has ended")
-            self._processes.append(_waiting_process() or _Process())
-            return self._processes[-1]
+            thread = threading.current_thread()
+            # An optimiser has new threads for each generation.
+            former = (each for each in self._processes if not each.is_alive())
+            process = self._processes.get(thread) or self._processes.pop(next(former, thread), None)
+            if process is None or process.has_ended:
+                process = _waiting_process() or _Process()
+            self._processes[thread] = process
+            return process
 
 
 def _waiting_process() -> "_Process | None":
