@@ -45,6 +45,7 @@ def test_other_processes_give_the_same_table_and_serve_the_next_study_too(desk):
     assert processes() == {*first, os.getpid()}
 
 
+@pytest.mark.filterwarnings("ignore:the search stopped")
 def test_all_generations_of_an_optimisation_share_the_processes(desk):
     dynsim.optimize("plant.py", {"lagging": (0.0, 9.0)}, weather="constant:", max_cases=30, workers=2)
     assert len(desk.simulated()) > 20 and len(processes()) == 2
