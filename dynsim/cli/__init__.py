@@ -1,5 +1,7 @@
 """The `dynsim` command. Each module offers `COMMANDS`, and imports what is heavy only when a command runs."""
 
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -31,6 +33,10 @@ _FAILED, _BAD_INPUT = 1, 2
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Runs a command, and exits with 0 if it is done, 1 if a simulation or comparison failed, or 2 for bad input."""
+    if arguments is None and sys.argv[1:2] == ["run"]:
+        # Searching the libraries' objects for garbage, while they load and again at exit, took a fifth of a run.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     arguments = _with_units_joined(as_typed(sys.argv[1:] if arguments is None else arguments))
     print_any_character()
     with warnings.catch_warnings():

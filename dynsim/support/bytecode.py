@@ -49,11 +49,17 @@ def _code_objects(code: types.CodeType) -> Iterator[types.CodeType]:
 
 
 @functools.cache
+def _instructions(code: types.CodeType) -> tuple[tuple[str, Any, bool], ...]:
+    """Each one's name and argument, and whether a jump leads to it. Decoding is slow enough to delay a command."""
+    return tuple((each.opname, each.argval, each.is_jump_target) for each in dis.get_instructions(code))
+
+
+@functools.cache
 def _names(code: types.CodeType) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The globals and the attributes that the code loads."""
-    instructions = [instruction for each in _code_objects(code) for instruction in dis.get_instructions(each)]
-    loaded_globals = {each.argval for each in instructions if each.opname == "LOAD_GLOBAL"}
-    attributes = {each.argval for each in instructions if each.opname in _ATTRIBUTE_LOADS}
+    instructions = [instruction for each in _code_objects(code) for instruction in _instructions(each)]
+    loaded_globals = {name for operation, name, _ in instructions if operation == "LOAD_GLOBAL"}
+    attributes = {name for operation, name, _ in instructions if operation in _ATTRIBUTE_LOADS}
     return tuple(sorted(loaded_globals)), tuple(sorted(attributes))
 
 
@@ -166,12 +172,11 @@ def _access(codes: tuple[tuple[types.CodeType, bool], ...]) -> Access:
         own_name = outer.co_varnames[0] if is_method else None
         for code in _code_objects(outer):
             chain: tuple[str, ...] | None = None
-            for instruction in dis.get_instructions(code):
-                operation, argument = instruction.opname, instruction.argval
+            for operation, argument, is_jump_target in _instructions(code):
                 if operation == "EXTENDED_ARG":
                     continue
                 if operation in _ATTRIBUTE_LOADS:
-                    if chain is None or instruction.is_jump_target:
+                    if chain is None or is_jump_target:
                         loose.add(argument)
                     if chain is not None:
                         chain = (*chain, argument)
