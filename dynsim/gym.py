@@ -10,6 +10,7 @@ from dynsim.model.fields import Price
 from dynsim.scenarios import language
 from dynsim.simulation import Simulation
 from dynsim.support.errors import InputError
+from dynsim.support.money import relabelled
 
 try:
     import gymnasium
@@ -27,7 +28,7 @@ class PlantEnv(gymnasium.Env[np.ndarray, np.ndarray]):
     - `observations` are names to read, in SI; `look_ahead` maps weather or inputs to a number of coming intervals,
       whose means follow them.
     - `interval` is the number of steps, or the duration, for which an action holds.
-    - `reward(simulation)` is asked after each interval. By default it is minus that interval's energy cost in EUR,
+    - `reward(simulation)` is asked after each interval. By default it is minus that interval's energy cost,
       with unmet heat at `unmet_price`.
 
     `reset(seed=...)` decides the scenario's random failures.
@@ -60,7 +61,8 @@ class PlantEnv(gymnasium.Env[np.ndarray, np.ndarray]):
             if not (isinstance(count, numbers.Integral) and 1 <= count <= simulation.timeline.steps):
                 raise InputError(f"the look-ahead at {name} must be a number of intervals within the run")
         self._ranges = {name: self._range(name, ends) for name, ends in actions.items()}
-        self._costs = _cost_weights(simulation, language.number(unmet_price, "EUR/J", "unmet_price"))
+        unit = relabelled("EUR/J", simulation.plant.currency)
+        self._costs = [] if reward else _cost_weights(simulation, language.number(unmet_price, unit, "unmet_price"))
         self._paid = 0.0
         self.action_space = gymnasium.spaces.Box(-1.0, 1.0, (len(self._ranges),), np.float32)
         self.observation_space = gymnasium.spaces.Box(-_LARGEST, _LARGEST, self._observe().shape, np.float64)

@@ -24,6 +24,7 @@ from dynsim.results.recorder import Recorder
 from dynsim.results.results import Results
 from dynsim.results.simulation_key import simulation_key
 from dynsim.support.errors import InputError, SimulationError
+from dynsim.support.money import EURO
 from dynsim.support.progress import Progress
 
 _YEAR = 365 * 86400.0
@@ -168,9 +169,10 @@ class Run:
     def _aged_years(self) -> tuple[Results, ...]:
         plant, weather, timeline = self.setup.plant, self.setup.weather, self.setup.timeline
         ages, runs = [tuple(each.items()) for each in ages_by_year(plant)], {}
+        if ages:
+            self.progress.say(f"Simulating the plant at {len(set(ages))} ages")
         for year, each in enumerate(ages, 1):
             if each not in runs:
-                self.progress.say(f"Simulating year {year} of the ageing plant")
                 try:
                     runs[each] = Run(aged(plant, dict(each)), weather, timeline, compiled=self.compiled).whole()
                 except (InputError, SimulationError) as error:
@@ -203,6 +205,9 @@ class Run:
 
 def _sized(plant: Plant, weather: Weather, progress: Progress, compiled: bool) -> Plant:
     assert plant.sizer is not None
+    if plant.currency != EURO and getattr(plant.sizer, "__module__", "").startswith("plant_layouts."):
+        advice = 'write the sized plant out with "dynsim new", and state its currency there'
+        raise InputError(f"{plant.name} is sized at costs in {EURO}; {advice}")
     unsized = plant.copy()
     unsized.sizer = None
 

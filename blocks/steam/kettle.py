@@ -87,6 +87,7 @@ class Kettle(Block):
     )
     cost_index = Cost("1", "Chemical Engineering Plant Cost Index; 797.9 is that of 2023", default=797.9)
     euros_per_dollar = Cost("1", "exchange rate", default=0.92)
+    vars(euros_per_dollar)["_currency"] = "EUR"
 
     inlet = FluidIn()
     outlet = FluidOut(same_fluid_as=inlet)

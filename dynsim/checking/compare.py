@@ -115,7 +115,7 @@ def compare(
             raise InputError(f"{name}: {error}") from None
     order = list(dict.fromkeys([*(key for run in results for key in run.summary), *_JUDGED]))
     keys = sorted(dict.fromkeys(key for each in figures for key in each), key=lambda k: order.index(k.split(".")[0]))
-    rows = [Row(key, [each.get(key) for each in figures]) for key in keys if key != "solve_seconds"]
+    rows = [Row(key, [each.get(key) for each in figures]) for key in keys if key not in ("solve_seconds", "currency")]
     unit = results[0].unit(split_index(signal)[0]) if signal else ""
     return Comparison(names, results, rows, verdicts, _notes(names, results), "K" if unit == "degC" else unit)
 

@@ -16,6 +16,7 @@ import typer
 
 from dynsim.cli import common
 from dynsim.support.errors import InputError
+from dynsim.support.money import keys_among
 
 if TYPE_CHECKING:
     from dynsim.studies.table import Table
@@ -256,7 +257,7 @@ def _print_rows(table: "Table", rows: Sequence[int], keys: Sequence[str]) -> Non
     unmet, demand = (table.summary.get(key, np.zeros(len(table)))[rows] for key in ("unmet_MWh", "demand_MWh"))
     keys = [*keys, *["unmet_MWh"] * bool((unmet > _UNMET_BY_ROUNDING * demand).any())]
     columns = {
-        key: table.summary[key] for key in keys if key in table.summary and not np.isnan(table.summary[key]).all()
+        key: table.summary[key] for key in keys_among(keys, table.summary) if not np.isnan(table.summary[key]).all()
     }
 
     def cells(row: int) -> list[str]:

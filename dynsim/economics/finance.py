@@ -26,9 +26,13 @@ def is_financed(economics: Economics) -> bool:
     return any(terms) or economics.owner_discount_rate is not None
 
 
+def owners_rate(economics: Economics) -> float:
+    return economics.discount_rate if economics.owner_discount_rate is None else economics.owner_discount_rate
+
+
 def owner_of(life: Life, reference: Life | None, economics: Economics) -> Owner:
     """The reference is financed and taxed on the same terms, but gets no grant."""
-    rate = economics.discount_rate if economics.owner_discount_rate is None else economics.owner_discount_rate
+    rate = owners_rate(economics)
     flows = _financed(life, economics, economics.grant + economics.grant_fraction * life.capex)
     own = yearly_totals(flows)
     heat = life.heat.worth(life.years, rate) * (1 - economics.tax_rate)

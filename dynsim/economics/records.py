@@ -68,6 +68,10 @@ class Economics:
             raise InputError(*problems)
 
 
+#: The settings that are money.
+AMOUNTS = tuple(each.name for each in fields(Economics) if EURO in each.metadata.get("unit", ""))
+
+
 def _checked(declared: Field[Any], value: object) -> object:
     """The value as it is stored. The error's message reads on from the field's name."""
     rules = declared.metadata
@@ -96,7 +100,7 @@ def _checked(declared: Field[Any], value: object) -> object:
 
 def impossible_terms(economics: Economics, currency: str, capex: float | None) -> Iterator[tuple[str, str]]:
     """The settings that cannot hold together with the others, each with words that read on from its name."""
-    for name in ("fixed_cost", "co2_price", "grant"):
+    for name in AMOUNTS:
         if Money(currency, {}).is_foreign(amount := getattr(economics, name)):
             yield name, f"is in {amount.currency}, but the accounts are in {currency}"
     if economics.loan_fraction and economics.loan_term and economics.loan_term > economics.lifetime:

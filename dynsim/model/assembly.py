@@ -18,6 +18,9 @@ from dynsim.model.ports import Port
 from dynsim.model.wiring import Link, Signal, Wiring
 from dynsim.support.bytecode import setup_attributes
 from dynsim.support.errors import InputError
+from dynsim.support.money import EURO, Money
+
+_EUROS = Money(EURO, {})
 
 
 @dataclasses.dataclass(frozen=True)
@@ -32,6 +35,7 @@ class Assembly:
     units: dict[str, str]  # of the fields whose unit follows the wiring
     flows: Flows
     notes: tuple[str, ...] = ()
+    money: Money = _EUROS
 
     def unit(self, name: str) -> str:
         return self.units.get(name) or getattr(self.members[name].field, "unit", "1")
@@ -53,7 +57,7 @@ def assemble(plant: Plant, dt: float) -> Assembly:
     units = signals.settle_units(wiring)
     flows = circuits.solve_flows(wiring, circuits.settle_fluids(wiring))
     notes = () if wiring.problems else signals.settle_volume_flows(wiring, units)
-    settle_costs(wiring, plant)
+    money = settle_costs(wiring, plant)
     if not wiring.problems:
         for name, block in wiring.blocks.items():
             _set_up(wiring, name, block, dt)
@@ -62,7 +66,7 @@ def assemble(plant: Plant, dt: float) -> Assembly:
     if wiring.problems:
         raise InputError(*dict.fromkeys(wiring.problems))
     ports = sorted(wiring.ports.values(), key=lambda port: port.name)
-    return Assembly(wiring.blocks, wiring.members, ports, wiring.links, wiring.signals, units, flows, notes)
+    return Assembly(wiring.blocks, wiring.members, ports, wiring.links, wiring.signals, units, flows, notes, money)
 
 
 def _set_up(wiring: Wiring, name: str, block: Block, dt: float) -> None:

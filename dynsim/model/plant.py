@@ -15,6 +15,7 @@ from dynsim.model import services
 from dynsim.model.block import Block
 from dynsim.model.fields import Param
 from dynsim.support.errors import InputError, suggest
+from dynsim.support.money import EURO, parse_currency, parse_rate
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -36,6 +37,9 @@ class Plant:
         self.name, self.description = name, description
         self.step = step
         self.economics = Economics()
+        self.currency = EURO
+        #: What one unit of each other currency is worth in the plant's, such as `{"EUR": 1.1}`.
+        self.exchange_rates: dict[str, Any] = {}
         #: The plant against which savings, payback and net present value are worked out.
         self.reference: Plant | None = None
         #: The blocks whose costs make up the solar cost of heat; by default the solar fields.
@@ -72,6 +76,18 @@ class Plant:
     @step.setter
     def step(self, value: float | str) -> None:
         self._step = parse_step(value)
+
+    @property
+    def currency(self) -> str:
+        """That of all results, and of bare numbers. The reference and subsystems follow it."""
+        return self._currency
+
+    @currency.setter
+    def currency(self, value: str) -> None:
+        try:
+            self._currency = parse_currency(value)
+        except InputError as error:
+            raise InputError(f"the currency {error}") from None
 
     @property
     def blocks(self) -> Mapping[str, "Block | Plant"]:
@@ -156,6 +172,9 @@ class Plant:
                 raise InputError(f"{key} is not a setting; {suggest(setting, known)}")
             self.economics = dataclasses.replace(self.economics, **{setting: value})
             return
+        if name == "exchange_rates" and name not in self:
+            self.exchange_rates.update([self._rate(setting, value)])
+            return
         block = self[name]
         if isinstance(block, Plant):
             raise InputError(f'{key}: "{name}" is a subsystem; {suggest(setting, block._inner_names())}')
@@ -212,6 +231,12 @@ class Plant:
 
     def _repr_svg_(self) -> str:
         return services.call("picture", self)
+
+    def _rate(self, other: str, value: Any) -> tuple[str, float]:
+        try:
+            return parse_rate(other, value, self.currency)
+        except InputError as error:
+            raise InputError(f"exchange_rates.{other} {error}") from None
 
     def _items(self) -> list[tuple[str, "Block | Plant"]]:
         return list(self._blocks.items())

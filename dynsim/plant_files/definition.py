@@ -9,12 +9,14 @@ from typing import Any
 
 from dynsim.inputs import Profile
 from dynsim.model.block import Block, Declared, Parts
+from dynsim.model.costs.currency import money_of, name_currency
 from dynsim.model.fields import follows_wiring
 from dynsim.model.native import FileName
 from dynsim.model.plant import Plant
 from dynsim.model.signals import settle_units
 from dynsim.model.wiring import Wiring
 from dynsim.plant_files.registry import block_types
+from dynsim.support.money import EURO, in_currency
 from dynsim.support.units import format_quantity
 
 
@@ -31,6 +33,9 @@ def portable_path(file: str | Path, folder: Path | None) -> str:
 
 def with_settled_units(plant: Plant) -> Plant:
     """A copy whose bare numbers and profiles have the units that the wiring gives them, which a file must state."""
+    if plant.currency != EURO:
+        plant = plant.copy()
+        name_currency(plant, plant.currency)
     kinds = {type(each) for each in _contents_with_reference(plant) if isinstance(each, Block)}
     fields = [field for each in kinds for field in each._settings.values()]
     parts = (inner for field in fields if isinstance(field, Parts) for inner in field.part._settings.values())
@@ -45,6 +50,7 @@ def with_settled_units(plant: Plant) -> Plant:
             if isinstance(parsed, Profile):
                 member.holder._assign(member.field.name, parsed)
             elif isinstance(member.value, numbers.Real) and unit != "1":
+                unit = in_currency(unit, plant.currency)
                 member.holder._assign(member.field.name, format_quantity(float(member.value), unit))
     return plant
 
@@ -69,6 +75,14 @@ def economics_of(plant: Plant, defaults: bool = False) -> dict[str, str]:
         if value is not None and (defaults or value != field.default):
             written[field.name] = value if isinstance(value, str) else format_quantity(value, field.metadata["unit"])
     return written
+
+
+def currency_sections(plant: Plant) -> dict[str, Any]:
+    """`currency` and `exchange_rates`, as far as they are needed."""
+    rates = {other: f"{rate!r} {plant.currency}" for other, rate in money_of(plant).rates.items()}
+    return ({"currency": plant.currency} if plant.currency != EURO else {}) | (
+        {"exchange_rates": rates} if rates else {}
+    )
 
 
 def _contents(plant: Plant) -> Iterator[Block | Plant]:

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from dynsim.inputs.source import locate
+from dynsim.model.costs.currency import money_of, name_currency
+from dynsim.model.costs.lifetime import reference_of
 from dynsim.model.fields import Emission, Flag, Price
 from dynsim.model.layout import Layout
 from dynsim.model.plant import Plant
@@ -78,7 +80,7 @@ def _named(source: str | Path) -> _Build:
 def mistakes_in(plant: Plant) -> list[str]:
     """What `check` finds in a plant and in its reference, in the order of their files' lines."""
     problems = []
-    for each in filter(None, (plant, plant.reference)):
+    for each in filter(None, (plant, reference_of(plant))):
         try:
             each.check()
         except InputError as error:
@@ -110,11 +112,14 @@ def _python_file(path: Path) -> _Build:
 
 
 def _from_layout(layout: type[Layout], parameters: Mapping[str, Any]) -> Plant:
+    parameters = dict(parameters)
+    currency = None if "currency" in layout._settings else parameters.pop("currency", None)
     instance, mistakes = layout._from_settings(parameters, None)
     if mistakes:
         name = getattr(layout, "name", layout.__name__)
         raise InputError(*(f"{name}: {key} {text.replace(layout.__name__, 'this layout')}" for key, text in mistakes))
     plant = instance.build()
+    plant.currency = plant.currency if currency is None else currency
     plant.description = plant.description or summary_of(layout)
     return plant
 
@@ -156,6 +161,10 @@ def _like_default(key: str, value: Any, default: Any) -> Any:
 
 
 def _with_exposed(plant: Plant, parameters: Mapping[str, Any]) -> Plant:
+    if "currency" in parameters and "currency" not in plant.exposed:
+        parameters = dict(parameters)
+        name_currency(plant, plant.currency)
+        plant.currency, plant.exchange_rates = _in_other_currency(plant, parameters.pop("currency"))
     if unknown := [key for key in parameters if key not in plant.exposed]:
         blocks: Any = plant.flattened().blocks
         known = [*plant.exposed, *(f"{name}.{setting}" for name in blocks for setting in blocks[name]._settings)]
@@ -163,6 +172,15 @@ def _with_exposed(plant: Plant, parameters: Mapping[str, Any]) -> Plant:
         raise InputError(*(f"{key} must name a block and its setting; {hint}" for key, hint in hints.items()))
     _set_all(plant, {plant.exposed[key]: value for key, value in parameters.items()})
     return plant
+
+
+def _in_other_currency(plant: Plant, value: Any) -> tuple[str, dict[str, float]]:
+    """The rates are restated if they include the new currency, and else no longer hold."""
+    old, rates = money_of(plant)
+    plant.currency = value
+    rates = {old: 1.0, **rates}
+    worth = rates.pop(plant.currency, None)
+    return plant.currency, {other: rate / worth for other, rate in rates.items()} if worth else {}
 
 
 def _set_all(plant: Plant, settings: Mapping[str, Any]) -> None:

@@ -25,6 +25,8 @@ SECTIONS = {
     "name": "The plant's name in summaries and reports.",
     "description": "What the plant is.",
     "step": "The usual time step, from 1 s to 1 h.",
+    "currency": "The currency of all results, such as USD; EUR unless given.",
+    "exchange_rates": "What one unit of each other currency is worth in the plant's.",
     "python": "Python files with blocks of your own. They are run when the plant is read.",
     "subsystems": "Groups of blocks that can be used as a block's type, written here or in another file.",
     "blocks": "Each block by name, with its type and settings.",
@@ -41,8 +43,9 @@ SECTIONS = {
     "positions": "Where the editor draws each block. They change no result.",
 }
 SUBSYSTEM_SECTIONS = ("description", "blocks", "connections", "expose", "positions")
+_MONEY_SECTIONS = ("currency", "exchange_rates")
 REFERENCE_SECTIONS = tuple(
-    name for name in SECTIONS if name not in ("format_version", "python", "subsystems", "reference")
+    name for name in SECTIONS if name not in ("format_version", "python", "subsystems", "reference", *_MONEY_SECTIONS)
 )
 _RUN_OPTIONS = ("weather", "start", "days", "timezone", "record")
 ARROW = re.compile(r"(?:--?|=|–)>|→")
@@ -260,6 +263,10 @@ class _Reader:
         self.attempt(key, plant.expose, outer, inner)
 
     def add_accounting(self, plant: Plant, data: dict[str, Any], key: Key) -> None:
+        if currency := self.text(data, (*key, "currency")):
+            self.attempt((*key, "currency"), setattr, plant, "currency", currency)
+        for other, rate in self.mapping(data, (*key, "exchange_rates")).items():
+            self.attempt((*key, "exchange_rates", other), plant.set, f"exchange_rates.{other}", rate)
         for setting, value in self.mapping(data, (*key, "economics")).items():
             self.attempt((*key, "economics", setting), plant.set, f"economics.{setting}", value)
             plant._origins[f"economics.{setting}"] = self.document.place(*key, "economics", setting)
@@ -283,6 +290,7 @@ class _Reader:
             return self.other_file(entry, ("reference",))
         if isinstance(entry, dict):
             reference = self.plant({"step": f"{plant.step} s"} | entry, ("reference",), REFERENCE_SECTIONS, "reference")
+            reference.currency, reference.exchange_rates = plant.currency, dict(plant.exchange_rates)
             reference.economics = reference.economics if "economics" in entry else without_finance(plant.economics)
             return reference
         if entry is not None:

@@ -13,6 +13,7 @@ from dynsim.model.plant import Plant
 from dynsim.plant_files import user_code
 from dynsim.plant_files.definition import (
     block_types_in,
+    currency_sections,
     economics_of,
     own_block_types,
     portable_path,
@@ -77,6 +78,7 @@ def _statements(plant: Plant, functions: Mapping[Plant, str], folder: Path) -> I
             yield from (*lines, f"{last})")
     yield from (f"plant.connect({_literal(source)}, {_literal(target)})" for source, target in plant.connections)
     yield from (f"plant.expose({_literal(outer)}, {_literal(inner)})" for outer, inner in plant.exposed.items())
+    yield from (f"plant.{name} = {_literal(value)}" for name, value in currency_sections(plant).items())
     if economics := economics_of(plant):
         yield from _call("plant.economics = Economics", _keywords(economics))
     for name in ("solar_installation", "solar_heat_at", "figures", "notes", "scenario", "requirements"):

@@ -31,6 +31,8 @@ def plant_file_schema(block_types: Mapping[str, type[Block]]) -> _Schema:
         "connections": {"type": ["array", "null"], "items": {**_TEXT, "pattern": ">|→"}},
         "expose": _by_name(_TEXT),
         "economics": _economics(),
+        "currency": {**_TEXT, "examples": ["USD", "GBP", "CHF"]},
+        "exchange_rates": _by_name(_SCALAR),
         "figures": _by_name(_SCALAR),
         "positions": _by_name({"type": "array", "items": _SCALAR, "minItems": 2, "maxItems": 3}),
         "scenario": {"type": ["array", "null"], "items": {"type": "object"}},

@@ -14,6 +14,7 @@ from dynsim.model.block import Declared, Parts
 from dynsim.model.plant import Plant
 from dynsim.plant_files import user_code
 from dynsim.plant_files.definition import (
+    currency_sections,
     economics_of,
     own_block_types,
     portable_path,
@@ -66,6 +67,8 @@ class _Writer:
         yield '# A dynsim plant file. "dynsim check FILE" lists its mistakes; "dynsim blocks TYPE" explains a block.'
         yield f"format_version: {FORMAT_VERSION}"
         yield from self.heading(self.plant)
+        for name, value in currency_sections(self.plant).items():
+            yield from _entry(name, value)
         files = dict.fromkeys(filter(None, map(user_code.source_file, own_block_types(self.plant))))
         yield from _section("python", [portable_path(file, self.folder) for file in files])
         if self.type_names:

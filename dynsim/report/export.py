@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from dynsim.economics import Appraisal
+from dynsim.economics.statement import statement
 from dynsim.inputs.time import clock
 from dynsim.report.diagram.picture import xml_letters
 from dynsim.results import resampling
@@ -79,6 +81,12 @@ def _summary(results: Results) -> Sheet:
     return Sheet(["figure", "value", "unit", "key"], len(rows), rows)
 
 
+def _cash_flow(appraisal: Appraisal) -> Sheet:
+    columns = {name: amounts for table in statement(appraisal).values() for name, amounts in table.items()}
+    rows = [(year, *row) for year, row in enumerate(zip(*columns.values(), strict=True))]
+    return Sheet(["year", *(_heading(name, appraisal.accounts.currency) for name in columns)], len(rows), rows)
+
+
 def _cases(table: pd.DataFrame) -> Sheet:
     units = {key: SUMMARY_KEYS.get(key.partition(".")[0], ("", ""))[1] for key in table} | table.attrs.get("units", {})
     return Sheet(["case", *(_heading(key, units[key]) for key in table)], len(table), table.itertuples(name=None))
@@ -102,6 +110,8 @@ def write_table(
             "summary": _summary(subject),
             "notes": _notes(subject.notes),
         }
+        if subject.appraisal is not None:
+            sheets["cash flow"] = _cash_flow(subject.appraisal)
     elif every is not None or patterns:
         raise InputError("a sweep has one row a case and no series, so there is nothing to resample or choose")
     else:
@@ -128,7 +138,8 @@ def is_export(path: Path) -> bool:
             import openpyxl
 
             with contextlib.closing(openpyxl.load_workbook(path, read_only=True)) as book:
-                return book.sheetnames in (["series", "summary", "notes"], ["cases", "notes"])
+                sheets = [name for name in book.sheetnames if name != "cash flow"]
+                return sheets in (["series", "summary", "notes"], ["cases", "notes"])
         with path.open(newline="", encoding="utf-8-sig") as file:
             first, second, *_ = header = next(csv.reader(file))
     except Exception:  # openpyxl raises many kinds of error

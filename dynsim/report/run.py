@@ -8,16 +8,21 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dynsim.economics import appraise
+from dynsim.economics.cash_flow import investments
+from dynsim.economics.records import without_finance
+from dynsim.economics.statement import statement
 from dynsim.inputs.time import clock
 from dynsim.report import page
 from dynsim.report.diagram.picture import outline_svg
 from dynsim.report.figures import bars, curves
+from dynsim.report.figures.costs import cost_figures
 from dynsim.report.figures.sankey import sankey
 from dynsim.report.figures.style import shown_unit, unit_text
 from dynsim.results.accounts import audit, pricing
 from dynsim.results.results import Results
 from dynsim.results.text import figure_text, label_of, number_text, period_text, summary_rows
 from dynsim.support.errors import InputError
+from dynsim.support.money import keys_among
 
 _HEADLINES = (
     *("lcoh_EUR_per_MWh", "heat_delivered_MWh", "solar_fraction", "energy_efficiency"),
@@ -34,8 +39,9 @@ def run_figures(results: Results, names: Sequence[str] = ()) -> dict[str, go.Fig
     if (appraisal := results.appraisal) is not None:
         facts, reference = results._facts, None
         if facts.reference is not None:
-            reference = appraise(pricing.per_year(facts.reference.books.accounts, facts.years), appraisal.economics)
-        figures |= {"cost_breakdown": bars.cost_breakdown(appraisal), "cash_flow": bars.cash_flow(appraisal, reference)}
+            accounts = pricing.per_year(facts.reference.books.accounts, facts.years)
+            reference = appraise(accounts, without_finance(appraisal.economics))
+        figures |= cost_figures(appraisal, reference)
     return {name: figure for name, figure in figures.items() if figure is not None}
 
 
@@ -43,7 +49,6 @@ def run_page(results: Results, names: Sequence[str] = (), verdicts: Sequence[Any
     figures = run_figures(results, names)
     in_time = [page.figure(figures[name], linked=True) for name in figures if name == "time" or name in results]
     hint = "Drag to zoom, drag an axis to pan, and click a name in a legend to show or hide its line."
-    investment = [(name, number_text(cost)) for name, cost in results.accounts.investment.items()]
     sections = {
         "Summary": _summary(results),
         "Requirements": [verdict_list(verdicts)],
@@ -51,10 +56,7 @@ def run_page(results: Results, names: Sequence[str] = (), verdicts: Sequence[Any
         "Plant": [_diagram(results)],
         "Energy": [page.figure(figures.get("sankey")), page.figure(figures.get("heat_by_source"))],
         "Operation": [page.remark(hint if in_time else "No series were recorded."), *in_time],
-        "Costs": [
-            page.columns(page.figure(figures.get("cost_breakdown")), page.figure(figures.get("cash_flow"))),
-            page.table(("Block", "Investment [EUR]"), investment),
-        ],
+        "Costs": _costs(results, figures),
         "Events": [events_table(results) or page.remark("There were none.")],
         "Energy balance": _balance(results),
         "Inputs": _inputs(results),
@@ -65,7 +67,7 @@ def run_page(results: Results, names: Sequence[str] = (), verdicts: Sequence[Any
 
 def _summary(results: Results) -> list[str]:
     summary = results.summary
-    keys = [key for key in _HEADLINES if summary.get(key)][:_MOST_HEADLINES]
+    keys = [key for key in keys_among(_HEADLINES, summary) if summary.get(key)][:_MOST_HEADLINES]
     alerts = [results.notes[0]] if results.partial else []
     if (summary["unmet_MWh"] or 0) > 1e-3 * (summary["demand_MWh"] or 0) > 0:
         alerts.append(f"{summary['unmet_MWh'] / summary['demand_MWh']:.1%} of the demand is not met.")
@@ -76,6 +78,26 @@ def _summary(results: Results) -> list[str]:
     ]
     headlines = page.cards((label_of(key), *figure_text(key, summary[key])) for key in keys)
     return [*map(page.alert, alerts), headlines, page.columns(*tables)]
+
+
+def _costs(results: Results, figures: dict[str, go.Figure]) -> list[str]:
+    currency, lifetimes = results.accounts.currency, results.accounts.lifetimes
+    header = ["Block", f"Investment [{currency}]", *["Lifetime [years]"] * bool(lifetimes)]
+    blocks = [
+        [name, number_text(cost), f"{lifetimes[name]:g}" if name in lifetimes else "–"][: len(header)]
+        for name, cost in investments(results.accounts, results._facts.books.economics).items()
+    ]
+    parts = [
+        page.columns(*(page.figure(figures.get(name)) for name in ("cost_breakdown", "tornado"))),
+        *(page.figure(figures.get(name)) for name in ("cash_flow", "return")),
+        page.table(header, blocks),
+    ]
+    if results.appraisal is not None and "cash_flow" in figures:
+        for whose, columns in statement(results.appraisal).items():
+            years = enumerate(zip(*columns.values(), strict=True))
+            rows = [[str(year), *(f"{round(each):,}" if round(each) else "" for each in row)] for year, row in years]
+            parts += [page.heading(f"The {whose}'s cash flow [{currency}]"), page.table(["Year", *columns], rows)]
+    return parts
 
 
 def verdict_list(verdicts: Sequence[Any]) -> str:

@@ -14,6 +14,7 @@ from dynsim.report.ranking import MORE_IS_BETTER
 from dynsim.results.accounts.summary import SUMMARY_KEYS
 from dynsim.results.text import figure_text, label_of
 from dynsim.support.errors import InputError, suggest
+from dynsim.support.money import key_in_euros, keys_among
 
 _USUAL_METRICS = ("lcoh_EUR_per_MWh", "energy_cost_EUR", "solar_fraction", "energy_efficiency", "heat_delivered_MWh")
 _TABLE_KEYS = ("lcoh_EUR_per_MWh", "solar_fraction", "energy_efficiency", "unmet_MWh", "capex_EUR", "payback_years")
@@ -45,13 +46,14 @@ class _Study:
         figures = [key for key in table if key not in (*inputs, "error", _MET, _BROKEN) and table[key].notna().any()]
         if metric is not None and metric not in figures:
             raise InputError(f'no case has a figure "{metric}"; {suggest(metric, figures)}')
-        usual = [str(key) for key in (self.optimum.get("objective"), *_USUAL_METRICS) if key in figures]
+        usual = keys_among((self.optimum.get("objective", ""), *_USUAL_METRICS), figures)
         self.metric = metric or next((key for key in usual if table[key].any()), usual[0] if usual else "")
         self.varied = [key for key in inputs if table[key].nunique() > 1]
         self.sampled = set(table.attrs.get("sampled", ()))
         cases = table[table[self.metric].notna()] if self.metric else table[:0]
         is_objective = self.metric == self.optimum.get("objective")
-        self.maximises = bool(self.optimum.get("maximize")) if is_objective else self.metric in MORE_IS_BETTER
+        is_gain = key_in_euros(self.metric)[0] in MORE_IS_BETTER
+        self.maximises = bool(self.optimum.get("maximize")) if is_objective else is_gain
         if len(cases):
             cases = cases.sort_values(self.metric, ascending=not self.maximises, kind="stable")
         self.has_verdicts = _BROKEN in table and _BROKEN not in inputs
@@ -243,7 +245,7 @@ def sweep_figures(table: pd.DataFrame, metric: str | None = None) -> dict[str, g
 
 
 def _case_table(study: _Study, cases: pd.DataFrame) -> str:
-    keys = [key for key in dict.fromkeys((study.metric, *_TABLE_KEYS)) if key in cases and cases[key].notna().any()]
+    keys = [key for key in dict.fromkeys(keys_among((study.metric, *_TABLE_KEYS), cases)) if cases[key].notna().any()]
     units = [unit_text(figure_text(key, 0.0)[1]) for key in keys]
     header = ["Case", *study.varied, *(f"{label_of(key)} [{unit}]" for key, unit in zip(keys, units, strict=True))]
     rows = [

@@ -22,6 +22,7 @@ from dynsim.results.writing import RunFile
 from dynsim.support import safe_writing
 from dynsim.support.errors import InputError, suggest
 from dynsim.support.fingerprints import our_code
+from dynsim.support.money import currency_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -194,7 +195,9 @@ class Results:
         old, old_co2_price = self._facts.charges, variables and self._facts.books.economics.co2_price
         if variables and (old != facts.charges or old_co2_price != facts.books.economics.co2_price):
             stale = {name for name, charge in facts.charges.items() if charge != old[name]}
-            variables = {name: each for name, each in variables.items() if "EUR" not in each.unit and name not in stale}
+            variables = {
+                name: each for name, each in variables.items() if not currency_of(each.unit) and name not in stale
+            }
         return Results(facts, variables, self._source)
 
     def save(self, path: str | Path) -> Path:

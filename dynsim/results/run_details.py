@@ -10,6 +10,7 @@ from dynsim.economics import Accounts, Appraisal, Economics, appraise
 from dynsim.engine.handover import Event, Findings, RunSetup, Totals
 from dynsim.inputs import Timeline
 from dynsim.inputs.time import clock
+from dynsim.model.costs.currency import in_own_currency
 from dynsim.model.costs.lifetime import costs_steer_sizing, reference_of
 from dynsim.model.plant import Plant
 from dynsim.model.wiring_diagram import Outline, leaves, outline
@@ -119,6 +120,7 @@ class Facts:
 
     def _take(self, plant: Plant) -> None:
         self._plant, self.name, self.description = plant, str(plant.name), str(plant.description)
+        self._converted = in_own_currency(plant)
         self.plant_notes, self.figures = list(plant.notes), dict(plant.figures)
         self.requirements = list(plant.requirements)
 
@@ -171,12 +173,12 @@ class Facts:
             if "_plant" not in vars(self):
                 raise InputError(f"{plant.name} has yet to be sized; price the sized plant, which is in plant_text")
             plant, unsized_key = pricing.with_costs_of(self._plant, plant), self.unsized_key
-        charges = pricing.recharged(plant, self.charges)
         facts = object.__new__(Facts)
         vars(facts).update({name: value for name, value in dict(vars(self)).items() if name not in _PRICED})
-        vars(facts).update(charges=charges, key=self.key, unsized_key=unsized_key)
-        facts.aged = [each._replace(charges=pricing.recharged(plant, each.charges)) for each in self.aged]
         facts._take(plant)
+        charges = pricing.recharged(facts._converted, self.charges)
+        vars(facts).update(charges=charges, key=self.key, unsized_key=unsized_key)
+        facts.aged = [each._replace(charges=pricing.recharged(facts._converted, each.charges)) for each in self.aged]
         if self.reference is not None and (reference := reference_of(plant)) is not None:
             facts.reference = self.reference.repriced(reference)
         return facts
@@ -197,13 +199,13 @@ class Facts:
 
     @cached_property
     def charges(self) -> dict[str, Charge]:
-        return pricing.charges_of(self._plant, self.energy.totals, self._totals.charges)
+        return pricing.charges_of(self._converted, self.energy.totals, self._totals.charges)
 
     @cached_property
     def books(self) -> Books:
         seconds = self.timeline.steps * self.timeline.step
         span = pricing.Span(seconds, self.years or seconds / _YEAR)
-        return pricing.books_of(self._plant, Operation(self.energy, self.charges), span, self.aged)
+        return pricing.books_of(self._converted, Operation(self.energy, self.charges), span, self.aged)
 
     @cached_property
     def aged(self) -> list[Operation]:
@@ -243,7 +245,7 @@ class Facts:
         figures = {**self.figures, "steps": self.stepping.get("steps", self.timeline.steps)}
         figures |= {"solve_seconds": self.solve_seconds, "step_error": self.stepping.get("error")}
         figures |= summary.energy_summary(self.energy) | summary.cost_summary(self.books, self.appraisal, self.years)
-        return summary.in_order(figures)
+        return summary.in_order(figures, self.books.accounts.currency)
 
     @cached_property
     def notes(self) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from dynsim.inputs import Profile
 from dynsim.model.block import Block, Declared, Parts, default_of
+from dynsim.model.costs.currency import in_own_currency, money_of
 from dynsim.model.costs.lifetime import ages_by_year, costs_steer_sizing, reference_of
 from dynsim.model.costs.terms import ageing_of
 from dynsim.model.fields import Cost, Emission, Field, Price, Setting
@@ -29,14 +30,15 @@ def simulation_key(plant: Plant) -> str:
 
     Settings count by name, and only if they differ from their defaults, so a block may gain settings or be moved.
     """
-    steering, reference = steering_of(plant), reference_of(plant)
+    money, reference, plant = money_of(plant), reference_of(plant), in_own_currency(plant)
+    steering = steering_of(plant)
     return cache.digest(
         [
             (name, _identity(type(block)), _settings(block, steering.prices, steering.costs(block)))
             for name, block in sorted(leaves(plant).items())
         ],
         plant.flattened()._connections,
-        (plant.step, plant.solar_heat_at, plant.scenario, plant.requirements),
+        (plant.step, plant.solar_heat_at, plant.scenario, plant.requirements, money),
         None if plant.sizer is None else fingerprint(plant.sizer),
         [(name, getattr(plant.economics, name)) for name in steering_economics(plant)],
         plant.solar_installation if steering.sizing else None,

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 from dynsim.inputs import Timeline
 from dynsim.inputs.time import clock
 from dynsim.results.accounts.summary import SUMMARY_KEYS
+from dynsim.support.money import keys_among
 
 PERCENTAGES = (
     "solar_fraction",
@@ -91,7 +92,7 @@ def summary_rows(summary: Mapping[str, Any]) -> dict[str, list[Row]]:
     """The figures that apply, by section."""
     sections: dict[str, list[Row]] = {}
     for title, keys in (_SECTIONS | {"Design": tuple(key for key in summary if key not in SUMMARY_KEYS)}).items():
-        for key in keys:
+        for key in keys_among(keys, summary):
             value = summary.get(key)
             if isinstance(value, Mapping):
                 shares = sorted(value.items(), key=lambda share: -share[1])

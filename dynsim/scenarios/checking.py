@@ -17,6 +17,7 @@ from dynsim.scenarios.access import Names, split_index
 from dynsim.scenarios.events import MOST_EVENTS, read_event
 from dynsim.scenarios.requirements import parse_requirement
 from dynsim.support.errors import DynsimWarning, InputError, suggest
+from dynsim.support.money import key_in_euros, relabelled
 
 
 def mistakes(plant: Plant, step: float | None = None) -> list[tuple[str, int, str]]:
@@ -109,6 +110,8 @@ def check_requirement(written: Any, names: Names, assembly: Assembly, timeline: 
     if requirement.is_about_summary:
         if condition.name not in SUMMARY_KEYS:
             raise InputError(f'the summary has no "{condition.name}"; {suggest(condition.name, SUMMARY_KEYS)}')
+        if (own := relabelled(key_in_euros(condition.name)[0], assembly.money.currency)) != condition.name:
+            raise InputError(f"{condition.name} is not in the plant's currency; write {own}")
         requirement.summary_limit()
         return
     for name in requirement.series:

@@ -11,6 +11,8 @@ from dynsim.inputs import Timeline
 from dynsim.inputs.time import clock
 from dynsim.model.fields import Param, Setting
 from dynsim.support.errors import InputError
+from dynsim.support.money import Amount, currency_of
+from dynsim.support.units import readable_unit
 
 LONGEST_TEXT = 500
 
@@ -59,7 +61,10 @@ def parse_condition(text: Any) -> Condition:
 
 def number(value: Any, unit: str, what: str) -> float:
     """A number in SI, or a quantity as text."""
-    return checked(_any_number(unit), value, what)
+    found = checked(_any_number(unit), value, what)
+    if isinstance(found, Amount) and found and found.currency != currency_of(unit):
+        raise InputError(f"{what} is in {found.currency}; give it in the plant's currency, as {readable_unit(unit)}")
+    return found
 
 
 @functools.cache

@@ -123,7 +123,10 @@ class Study:
 
     def shares_simulation(self, plant: Plant, inputs: Mapping[str, Any]) -> bool:
         other = self.try_build(inputs)
-        return other is not None and simulation_key(other) == simulation_key(plant)
+        try:
+            return other is not None and simulation_key(other) == simulation_key(plant)
+        except InputError:  # the case itself will say what is wrong
+            return False
 
     def identity(self, examples: Sequence[Mapping[str, Any]]) -> dict[str, str]:
         """Fingerprints, by the words that name each in a message. `examples` must name every file that is varied."""

@@ -14,6 +14,7 @@ import numpy as np
 from dynsim.results.accounts.summary import flattened
 from dynsim.studies.variation import as_text
 from dynsim.support import cache
+from dynsim.support.money import EURO, key_in_euros, keys_among
 from dynsim.support.units import number_and_unit
 
 if TYPE_CHECKING:
@@ -90,7 +91,8 @@ class Table:
                 summary[key] = int(value) if key == "steps" else value
             else:
                 summary.setdefault(key, None)
-        return summary
+        paid_in = (key_in_euros(key)[1] for key in keys_among(["capex_EUR"], summary) if summary[key] is not None)
+        return summary | {"currency": next(paid_in, EURO)}
 
     def verdicts(self) -> dict[str, np.ndarray]:
         """The columns on the plant's requirements. A case that did not run has not met them."""

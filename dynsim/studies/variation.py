@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from dynsim.support.errors import InputError, suggest
+from dynsim.support.money import currency_of, in_currency
 from dynsim.support.units import conversion, number_and_unit
 
 MOST_CASES = 10_000_000
@@ -193,7 +194,7 @@ def _between(written: str, unit: str) -> tuple[float, float]:
     """The scale and offset from one unit that the user wrote to another. `conversion` needs a declared one between."""
     if written == unit:
         return 1.0, 0.0
-    for declared in _DECLARED_UNITS:
+    for declared in (in_currency(each, currency_of(unit) or currency_of(written)) for each in _DECLARED_UNITS):
         with contextlib.suppress(InputError):
             (scale, offset), (own_scale, own_offset) = conversion(written, declared), conversion(unit, declared)
             return scale / own_scale, (offset - own_offset) / own_scale

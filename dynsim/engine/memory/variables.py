@@ -14,6 +14,7 @@ from dynsim.model.ports import FLUID, Port
 from dynsim.model.signals import by_mass
 from dynsim.model.wiring import WEATHER, port_variables
 from dynsim.support.errors import InputError, suggest
+from dynsim.support.money import in_currency
 
 _USUAL_WEATHER = ("weather.ambient_temperature", "weather.dni", "weather.ghi")
 _BEAM_FACTOR = Param("1", "share of the beam that reaches the plant", at_least=0, at_most=2)
@@ -39,13 +40,14 @@ def choose_recorded(assembly: Assembly, patterns: Sequence[str] | None) -> dict[
             if getattr(member.field, "record", False):
                 usual.append(name)
     if patterns is None:
+        known = _in_currency(known, assembly)
         return {name: known[name] for name in usual}
     for kind, *ends in assembly.links:
         for port in ends:
             for variable, about in port_variables(kind).items():
                 looked_up = port if kind == FLUID and variable == "temperature" else None
                 known[f"{port.name}.{variable}"] = Recordable(*about, port=looked_up)
-    chosen, problems = set(), []
+    known, chosen, problems = _in_currency(known, assembly), set(), []
     for pattern in [patterns] if isinstance(patterns, str) else patterns:
         # Brackets number the members of a port, and are no wildcard.
         matches = usual if pattern == "default" else fnmatch.filter(known, pattern.replace("[", "[[]"))
@@ -55,6 +57,10 @@ def choose_recorded(assembly: Assembly, patterns: Sequence[str] | None) -> dict[
     if problems:
         raise InputError(*problems)
     return {name: about for name, about in known.items() if name in chosen}
+
+
+def _in_currency(known: dict[str, Recordable], assembly: Assembly) -> dict[str, Recordable]:
+    return {name: each._replace(unit=in_currency(each.unit, assembly.money.currency)) for name, each in known.items()}
 
 
 class Variables:
@@ -84,6 +90,9 @@ class Variables:
         return self._memory.bindings[name][name.rpartition(".")[2]]
 
     def unit(self, name: str) -> str:
+        return in_currency(self._declared_unit(name), self._assembly.money.currency)
+
+    def _declared_unit(self, name: str) -> str:
         if name in self._fluid_ports:
             return "degC"
         cell = self._cell(name)
@@ -150,6 +159,7 @@ class Variables:
                 return cell, as_number(field.parse(value), getattr(field, "options", None))
             unit, assembly = self._assembly.units.get(name, field.unit), self._assembly
             number = field._parse_number(unit, by_mass(assembly, name, value) if unit == "kg/s" else value)
+            number = float(assembly.money.value_of(number))
         except InputError as error:
             raise InputError(f"{name} {error}") from None
         if field is _PROFILE_FACTOR and (scaled := self._scaled_by(name)):

@@ -14,6 +14,7 @@ class Profile(ABC):
 
     unit: str | None
     notes: tuple[str, ...]
+    _is_bare = False  # its values named no currency, and so money is in that of the plant
 
     @property
     @abstractmethod
@@ -22,7 +23,11 @@ class Profile(ABC):
 
     @abstractmethod
     def in_unit(self, unit: str) -> "Profile":
-        """The same profile in a declared unit, such as `W`, `degC` or `EUR/J`."""
+        """The same profile in a declared unit, such as `W`, `degC` or `EUR/J`. Money stays in its own currency."""
+
+    def _named(self, unit: str) -> "Profile":
+        """The same values under a unit that names their currency."""
+        raise NotImplementedError
 
     @abstractmethod
     def scaled(self, factor: float) -> "Profile":

@@ -37,6 +37,7 @@ from dynsim.inputs.tables.text import read_bytes
 from dynsim.inputs.time import clock
 from dynsim.inputs.time.clock import DAY
 from dynsim.support.errors import InputError, suggest
+from dynsim.support.money import currency_of
 from dynsim.support.units import readable_unit
 
 SERIES_OPTIONS = ("column", "unit", "scale", "typical", *MEANING_OPTIONS, *STAMP_OPTIONS, *GRID_OPTIONS, *TABLE_OPTIONS)
@@ -98,7 +99,11 @@ def _read_file(
         if day_columns:
             grid.notes.append(Doubt(f"each row holds a whole day, of which #column takes only {column.label}"))
     if "unit" in options:
-        if column.unit not in (None, "EUR", cells.spelled_unit(options["unit"]) or options["unit"]):
+        if column.unit not in (
+            None,
+            currency_of(options["unit"]),
+            cells.spelled_unit(options["unit"]) or options["unit"],
+        ):
             note = f"the file gives {column.label} the unit {column.unit}, but {options['unit']} is used, as asked"
             grid.notes.append(Doubt(note))
         column.unit = options["unit"]

@@ -17,6 +17,7 @@ from dynsim.inputs.time.resampling import Staircase
 from dynsim.inputs.time.timeline import Timeline
 from dynsim.support import cache
 from dynsim.support.errors import InputError
+from dynsim.support.money import currency_of, in_currency
 from dynsim.support.units import format_quantity, parse_quantity
 
 MOST_ENTRIES = 2000
@@ -78,6 +79,8 @@ class Schedule(Profile):
     def in_unit(self, unit: str) -> "Schedule":
         if unit == self.unit:
             return self
+        named = (currency_of(value) for value in self._written_values() if isinstance(value, str))
+        unit = in_currency(unit, currency := next(filter(None, named), None))
         values, problems = [], []
         for key, value in zip((*self._keys, "otherwise"), self._written_values(), strict=True):
             try:
@@ -88,7 +91,14 @@ class Schedule(Profile):
                 problems.append(f'the schedule\'s value for "{key}" {error}')
         if problems:
             raise InputError(*problems)
-        return self._with(values, unit)
+        converted = self._with(values, unit)
+        converted._is_bare = currency is None
+        return converted
+
+    def _named(self, unit: str) -> "Schedule":
+        named = self._with(self._numbers().tolist(), unit)
+        named._is_bare = False
+        return named
 
     def scaled(self, factor: float) -> "Schedule":
         return self._with((self._numbers() * factor).tolist(), self.unit)
@@ -125,7 +135,7 @@ class Schedule(Profile):
 
     def _with(self, values: list[float], unit: str | None) -> "Schedule":
         changed = Schedule(dict(zip(self._keys, values[:-1], strict=True)), values[-1], self._holidays)
-        changed.unit = unit
+        changed.unit, changed._is_bare = unit, self._is_bare
         return changed
 
     def _written_values(self) -> list[float | str]:

@@ -16,6 +16,7 @@ from dynsim.inputs.time.resampling import Ramps, Staircase
 from dynsim.inputs.time.timeline import ZONE_SLACK, Timeline
 from dynsim.support import cache
 from dynsim.support.errors import InputError
+from dynsim.support.money import currency_of, in_currency
 from dynsim.support.units import conversion, readable_unit
 
 _ABSOLUTE_ZERO = -273.15
@@ -53,6 +54,7 @@ class Series(Profile):
     _is_instant: bool = False
     # Which values were made up to fill gaps.
     _is_filled: np.ndarray | None = None
+    _is_bare: bool = False
 
     def __post_init__(self) -> None:
         self.values.flags.writeable = False
@@ -71,10 +73,11 @@ class Series(Profile):
         return cache.digest("series", self.values.tobytes(), timing, self.unit, *shape)
 
     def in_unit(self, unit: str) -> "Series":
-        if unit == self.unit:
+        currency = None if self._is_bare else currency_of(self.unit)
+        if (unit := in_currency(unit, currency)) == self.unit:
             return self
         if self.unit is None and (self._origin is None or unit == "1"):
-            return dataclasses.replace(self, unit=unit)
+            return dataclasses.replace(self, unit=unit, _is_bare=True)
         if self.unit is None:
             raise InputError(
                 f"{self.name}: the values have no unit; add #unit={readable_unit(unit)} or another to the file's name"
@@ -89,10 +92,13 @@ class Series(Profile):
         values = self.values * scale + offset
         if self._edges is not None and interval_conversion(self.unit, unit, 2 * self.step)[0] != scale:
             values *= self.step / np.diff(self._edges)
-        converted = dataclasses.replace(self, values=values, unit=unit, _origin=origin)
+        converted = dataclasses.replace(self, values=values, unit=unit, _origin=origin, _is_bare=not currency)
         if unit == "degC" and (lowest := converted.bounds()[0]) < _ABSOLUTE_ZERO:
             raise InputError(f"{converted.place_of(lowest)}: {lowest:g} degC is below absolute zero")
         return converted
+
+    def _named(self, unit: str) -> "Series":
+        return dataclasses.replace(self, unit=unit, _is_bare=False)
 
     def scaled(self, factor: float) -> "Series":
         extremes = self._extremes and (self._extremes if factor >= 0 else self._extremes[::-1])
@@ -247,7 +253,7 @@ def is_amount(unit: str | None) -> bool:
 def interval_conversion(written_unit: str, unit: str, step: float) -> tuple[float, float]:
     """Like `conversion`, but an amount per interval also converts to its rate: kWh to W, or t to kg/s."""
     try:
-        return conversion(written_unit, unit)
+        return conversion(written_unit, in_currency(unit, currency_of(written_unit)))
     except InputError as error:
         if not (unit.startswith("W") or unit.endswith("/s")):
             raise

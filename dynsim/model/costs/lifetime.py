@@ -20,6 +20,8 @@ def reference_of(plant: Plant) -> Plant | None:
     if not costs_steer_sizing(reference) and (theirs.co2_price, theirs.lifetime) != (ours.co2_price, ours.lifetime):
         theirs = dataclasses.replace(theirs, co2_price=ours.co2_price, lifetime=ours.lifetime)
     reference.economics = theirs
+    own_rates = reference.exchange_rates if reference.currency == plant.currency else {}
+    reference.currency, reference.exchange_rates = plant.currency, own_rates | plant.exchange_rates
     return reference
 
 

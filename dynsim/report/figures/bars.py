@@ -1,20 +1,15 @@
-"""A run's heat by month, and its costs."""
+"""A run's heat by month."""
 
 import itertools
 from collections import defaultdict
 
 import plotly.graph_objects as go
 
-from dynsim.economics import Appraisal
 from dynsim.inputs.time import clock
-from dynsim.report.figures.style import COLOURS, GREY, INK, SUN, axis_title, colour, new_figure, plain, shown_unit
-from dynsim.results.accounts.summary import MWH
+from dynsim.report.figures.style import COLOURS, GREY, SUN, axis_title, new_figure, plain, shown_unit
 from dynsim.results.results import Results
-from dynsim.results.text import number_text
 
 _MOST_SOURCES = 9
-_PART_NAMES = {"investment": "Investment", "maintenance": "Maintenance", "fixed": "Fixed costs", "co2": "CO₂"}
-_LEGEND_BELOW = {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "traceorder": "normal"}
 
 
 def source_colours(*runs: Results) -> dict[str, str]:
@@ -57,48 +52,4 @@ def heat_by_period(results: Results) -> go.Figure | None:
     for name, values in shown.items():
         shade = colours.get(name, GREY)
         figure.add_bar(x=labels, y=[value / size for value in values], name=plain(name), marker_color=shade)
-    return figure
-
-
-def _part_name(part: str) -> str:
-    return plain(_PART_NAMES.get(part) or part.removeprefix("energy.").replace(".", " "))
-
-
-def cost_breakdown(appraisal: Appraisal) -> go.Figure | None:
-    parts = {part: cost * MWH for part, cost in appraisal.breakdown.items() if cost}
-    if not parts:
-        return None
-    costs = [*parts.values(), sum(parts.values())]
-    figure = new_figure("Cost of heat", yaxis={"title": axis_title("Levelised cost", "EUR/MWh")})
-    figure.update_xaxes(type="category")
-    return figure.add_waterfall(
-        x=[*map(_part_name, parts), "Cost of heat"],
-        y=costs,
-        measure=["relative"] * len(parts) + ["total"],
-        text=[number_text(cost) for cost in costs],
-        textposition="outside",
-        cliponaxis=False,
-        increasing={"marker": {"color": colour(0)}},
-        decreasing={"marker": {"color": colour(2)}},
-        totals={"marker": {"color": INK}},
-        connector={"line": {"color": GREY, "width": 1}},
-        name="",
-    )
-
-
-def cash_flow(appraisal: Appraisal, reference: Appraisal | None) -> go.Figure | None:
-    flows = {part: values for part, values in appraisal.cash_flow.items() if any(values)}
-    if not flows:
-        return None
-    yearly = [sum(values) for values in zip(*flows.values(), strict=True)]
-    unit, size = shown_unit("EUR", max(map(abs, yearly)))
-    figure = new_figure("Cash flow, undiscounted", barmode="relative", legend=_LEGEND_BELOW, showlegend=True)
-    figure.update_layout(xaxis={"title": axis_title("Time", "years")}, yaxis={"title": axis_title("Cash flow", unit)})
-    for part, values in flows.items():
-        figure.add_bar(y=[value / size for value in values], name=_part_name(part))
-    if reference is not None:
-        costs = [values[1:] for part, values in reference.cash_flow.items() if part not in ("investment", "fixed")]
-        running = [sum(values) / size for values in zip(*costs, strict=True)]
-        line = {"color": INK, "dash": "dash", "width": 1.5}
-        figure.add_scatter(x0=1, y=running, mode="lines", line=line, name="Reference plant's running costs")
     return figure

@@ -13,6 +13,7 @@ from dynsim.inputs.time import clock
 from dynsim.report.figures.style import axis_title, colour, new_figure, plain, shown_unit
 from dynsim.results import resampling
 from dynsim.results.results import Results
+from dynsim.support.money import EURO, in_currency
 
 # A value takes 5.3 bytes of the page and plotly takes 5 MB, so these keep a report under 15 MB.
 _LINE_VALUES, _MAP_VALUES, _MOST_POINTS = 1_400_000, 400_000, 53_000
@@ -52,7 +53,7 @@ def curve(results: Results, name: str, most_points: int, start: Timeline | None 
 
 
 def quantity(unit: str) -> str:
-    return _PANELS[unit][0] if unit in _PANELS else _OTHER_PANELS.get(unit, "Value")
+    return _PANELS[unit][0] if unit in _PANELS else _OTHER_PANELS.get(in_currency(unit, EURO), "Value")
 
 
 def largest(values: np.ndarray) -> float:
@@ -171,7 +172,7 @@ def time_plot(results: Results, names: Sequence[str] | None = None) -> go.Figure
     for name in (names or by_interest(results))[:_MOST_LINES]:
         by_unit.setdefault(results.unit(name), []).append(name)
     if not names:
-        usual = [unit for unit in (*_PANELS, "EUR/J", "1") if unit in by_unit]
+        usual = [unit for unit in (*_PANELS, f"{results.accounts.currency}/J", "1") if unit in by_unit]
         by_unit = {unit: by_unit[unit] for unit in usual or list(by_unit)[:6]}
     if not by_unit or not results.timeline.steps:
         return None

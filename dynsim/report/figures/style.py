@@ -7,6 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from dynsim.results.accounts.summary import MWH
+from dynsim.support.money import in_currency, split_currency
 
 # Okabe and Ito's colours, which people with a colour deficiency can tell apart, and a few more.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#6b4a8f", "#7a7a7a", "#8c564b", "#a3a948")
@@ -74,5 +75,6 @@ def axis_title(label: str, unit: str) -> dict[str, str]:
 
 def shown_unit(unit: str, largest: float) -> tuple[str, float]:
     """The multiple of a unit that suits values up to `largest`, and what to divide them by."""
-    multiples = _MULTIPLES.get(unit, ((unit, 1.0),))
+    declared, currency = split_currency(unit)
+    multiples = [(in_currency(name, currency), size) for name, size in _MULTIPLES.get(declared, ((unit, 1.0),))]
     return next((each for each in multiples if abs(largest) >= each[1]), multiples[-1])

@@ -113,7 +113,7 @@ class Span(NamedTuple):
 def books_of(plant: Plant, run: Operation, span: Span, aged: Sequence[Operation] = ()) -> Books:
     """`aged` has the plant in each year of its life, if it ages."""
     blocks = leaves(plant)
-    owned = _owned(blocks)
+    owned, currency = _owned(blocks), plant.currency
     ground_area = sum((block.ground_area() for block in blocks.values()), 0.0)
     fields = [name.partition(".")[0] for name in run.energy.counted.get("solar_irradiation", ())]
 
@@ -124,11 +124,12 @@ def books_of(plant: Plant, run: Operation, span: Span, aged: Sequence[Operation]
     def whole(each: Operation) -> Accounts:
         co2 = sum((charge.amount for charge in each.charges.values() if charge.account is None), 0.0)
         heat = each.energy.account("heat_delivered")
-        return Accounts(**owned, energy_cost=_energy_cost(blocks, each, span), co2=co2, heat=heat)
+        return Accounts(**owned, energy_cost=_energy_cost(blocks, each, span), co2=co2, heat=heat, currency=currency)
 
     def solar(each: Operation) -> Accounts:
         parts: dict[str, Any] = {part: solar_only(amounts) for part, amounts in owned.items()}
-        return Accounts(**parts, energy_cost=solar_only(_energy_cost(blocks, each, span)), heat=each.energy.solar_heat)
+        costs = solar_only(_energy_cost(blocks, each, span))
+        return Accounts(**parts, energy_cost=costs, heat=each.energy.solar_heat, currency=currency)
 
     accounts = _with_later_years(whole(run), [whole(each) for each in aged])
     solar_accounts = _with_later_years(solar(run), [solar(each) for each in aged]) if fields else None

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from dynsim.economics import Appraisal, appraise
@@ -11,10 +11,11 @@ from dynsim.economics.cash_flow import investments
 from dynsim.economics.records import without_finance
 from dynsim.results.accounts.energy_totals import Energy
 from dynsim.results.accounts.pricing import Books, per_year
+from dynsim.support.money import EURO, key_in_euros, relabelled
 
 MWH = 3.6e9
 # key: label, unit
-SUMMARY_KEYS = {
+_DECLARED = {
     "steps": ("Steps", "1"),
     "solve_seconds": ("Time in the solver", "s"),
     "demand_MWh": ("Demand", "MWh"),
@@ -31,6 +32,7 @@ SUMMARY_KEYS = {
     "energy_efficiency": ("Energy efficiency", "1"),
     "exergy_efficiency": ("Exergy efficiency", "1"),
     "balance_error": ("Balance error", "1"),
+    "currency": ("Currency", ""),
     "capex_EUR": ("Investment", "EUR"),
     "energy_cost_EUR": ("Energy cost", "EUR"),
     "lcoh_EUR_per_MWh": ("Cost of heat (LCOH)", "EUR/MWh"),
@@ -49,6 +51,24 @@ SUMMARY_KEYS = {
     "owner_npv_EUR": ("Owner's net present value", "EUR"),
     "owner_irr": ("Owner's rate of return", "1"),
 }
+
+
+class _InAnyCurrency(Mapping[str, tuple[str, str]]):
+    """Lists the keys in euros, and knows them in every currency."""
+
+    def __getitem__(self, key: str) -> tuple[str, str]:
+        declared, currency = key_in_euros(key)
+        label, unit = _DECLARED[declared]
+        return label, relabelled(unit, currency)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_DECLARED)
+
+    def __len__(self) -> int:
+        return len(_DECLARED)
+
+
+SUMMARY_KEYS = _InAnyCurrency()
 
 
 def energy_summary(energy: Energy) -> dict[str, Any]:
@@ -104,9 +124,10 @@ def cost_summary(books: Books, appraisal: Appraisal | None, years: float) -> dic
     }
 
 
-def in_order(figures: Mapping[str, Any]) -> dict[str, Any]:
+def in_order(figures: Mapping[str, Any], currency: str = EURO) -> dict[str, Any]:
     """Every key, null where it does not apply, and after them the plant's own figures."""
-    return dict.fromkeys(SUMMARY_KEYS) | dict(figures)
+    ordered = dict.fromkeys(_DECLARED) | dict(figures) | {"currency": currency}
+    return {relabelled(key, currency) if key in _DECLARED else key: value for key, value in ordered.items()}
 
 
 def flattened(summary: Mapping[str, Any]) -> dict[str, float]:

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dynsim.report.ranking import MORE_IS_BETTER
 from dynsim.results.accounts.summary import SUMMARY_KEYS
 from dynsim.support.errors import InputError, suggest
+from dynsim.support.money import key_in_euros
 from dynsim.support.units import parse_quantity
 
 _REQUIREMENT = re.compile(r"\s*([^<>=≤≥]+?)\s*(<=?|>=?|≤|≥)\s*([^<>=≤≥]+?)\s*")
@@ -35,7 +36,7 @@ class Goal:
     @classmethod
     def natural(cls, key: str) -> "Goal":
         """More solar heat, savings or efficiency; less of anything else."""
-        return cls(key, -1 if key in MORE_IS_BETTER else 1)
+        return cls(key, -1 if key_in_euros(key)[0] in MORE_IS_BETTER else 1)
 
     def of(self, figures: Figures) -> float:
         """Less is better, and infinite is no figure at all."""

@@ -23,6 +23,7 @@ from dynsim.studies.variation import Distribution, Variation, read_variations
 from dynsim.studies.workers.pool import Workers, check_workers, open_workers
 from dynsim.support import safe_writing
 from dynsim.support.errors import DynsimWarning, InputError, SimulationError
+from dynsim.support.money import key_in_euros, keys_among
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -101,6 +102,8 @@ def optimize(
         trials = _Trials(
             study, space, pool, advance, whole_number("seed", seed, 0), whole_number("max_cases", max_cases, 1)
         )
+        if not (minimize or maximize):
+            goal = Goal(trials.own_key(goal.key), 1)
         trials.check_keys([goal, *(each.goal for each in requirements), *([rival] if rival else [])])
         best = trials.best(goal, requirements)
         if trials.score(best, goal, requirements)[0] > 0:
@@ -241,11 +244,18 @@ class _Trials:
         self._ledger.add(outcome._replace(notes=()))
         self._advance()
 
+    def own_key(self, key: str) -> str:
+        """A summary key in the plant's currency."""
+        self.run([self._space.example])
+        return next(iter(keys_among([key_in_euros(key)[0]], self.figures(self._space.example))), key)
+
     def check_keys(self, goals: Sequence[Goal]) -> None:
         """Refuses at once to look for a lifetime figure in a run that is shorter than a year."""
         self.run([self._space.example])
         figures, days = self.figures(self._space.example), self._study.options["days"]
         for goal in goals:
+            if (own := self.own_key(goal.key)) != goal.key:
+                raise InputError(f"{goal.key} is not in the plant's currency; write {own}")
             if figures and days is not None and days < 365 and math.isinf(goal.of(figures)):
                 raise InputError(
                     f"{goal.key} has no value in a run of {days:g} days; run a whole year, or choose another key"
