@@ -23,29 +23,43 @@ class ElectricBus(Block):
     _is_blind_to_co2 = True  # it weighs only its own sources' prices, and passes the grid's on
 
     def step(self, clock: Clock) -> None:
-        bid = self.export.bid if self.export.connected else 0.0
-        purchasable = self.grid.available if self.grid.connected else 0.0
+        self.grid.power = self._serve_loads(0.0)
+        self._draw_on_sources(0.0)
+
+    def _bid(self) -> float:
+        return self.export.bid if self.export.connected else 0.0
+
+    def _purchasable(self) -> float:
+        return self.grid.available if self.grid.connected else 0.0
+
+    def _serve_loads(self, from_store: float) -> float:
+        """Offers them all that can be had, and returns what they take beyond the sources' power."""
         own = 0.0
         for source in self.sources:
             own += source.available
         served = 0.0
         for load in self.loads:
-            load.available = max(own + purchasable - served, 0.0)
-            load.price = self._price_after(served, bid)
+            load.available = max(own + self._purchasable() + from_store - served, 0.0)
+            load.price = self._price_after(served, self._bid())
             served += clamp(load.power, 0.0, load.available)
         self.own_use = min(served, own)
-        self.grid.power = served - self.own_use
+        return served - self.own_use
 
-        needed, surplus = self.own_use, 0.0
+    def _draw_on_sources(self, to_store: float) -> float:
+        """For the loads, then for a store, then for sale. Returns what the store gets."""
+        needed, stored, surplus, bid = self.own_use, 0.0, 0.0, self._bid()
         to_sell = max(self.export.power, 0.0) if self.export.connected else 0.0
         for source in self.sources:
             used = min(needed, source.available)
             # A source without limit is a supply from outside, not a surplus.
-            spare = source.available - used if source.price <= bid and math.isfinite(source.available) else 0.0
-            sold = min(to_sell, spare)
-            source.power, source.bid = used + sold, bid
-            needed, to_sell, surplus = needed - used, to_sell - sold, surplus + spare
+            spare = source.available - used if math.isfinite(source.available) else 0.0
+            kept = clamp(to_store - stored, 0.0, spare) if source.price <= max(bid, 0.0) else 0.0
+            for_sale = spare - kept if source.price <= bid else 0.0
+            sold = min(to_sell, for_sale)
+            source.power, source.bid = used + kept + sold, bid
+            needed, stored, to_sell, surplus = needed - used, stored + kept, to_sell - sold, surplus + for_sale
         self.export.available, self.export.price = surplus, 0.0
+        return stored
 
     def _price_after(self, served: float, bid: float) -> float:
         for source in self.sources:

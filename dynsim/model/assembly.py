@@ -76,7 +76,7 @@ def _set_up(wiring: Wiring, name: str, block: Block, dt: float) -> None:
         block.setup(dt)
     except InputError as error:
         for problem in error.problems:
-            wiring.report(name, f"{name}: {problem}")
+            wiring.report(".".join((name, *getattr(problem, "key", ()))), f"{name}: {problem}")
     except Exception as error:
         frame = traceback.extract_tb(error.__traceback__)[-1]
         place = f"{Path(frame.filename).name}:{frame.lineno}"

@@ -7,56 +7,28 @@ from dynsim.fluids import lookups
 from dynsim.fluids.fluid import Fluid
 from dynsim.inputs import Profile
 from dynsim.model.block import Block
-from dynsim.model.fields import MASS_FLOW, VOLUME_FLOW, Param, follows_wiring, kept_as_volume
+from dynsim.model.fields import MASS_FLOW, VOLUME_FLOW, Param, kept_as_volume
+from dynsim.model.functions.signal_units import SignalUnits
 from dynsim.model.ports import FLUID
 from dynsim.model.wiring import Signal, Wiring
 from dynsim.support.errors import InputError
 from dynsim.support.units import conversion, parse_quantity
 
-_DIFFERENCE = " difference"
-
 
 def settle_units(wiring: Wiring) -> dict[str, str]:
     """The unit of each field declared as `@word`. Constants that waited for it are parsed here."""
-    open_units = {
-        name: unit
-        for name, member in wiring.members.items()
-        if follows_wiring(unit := getattr(member.field, "unit", ""))
-    }
-    settled: dict[tuple[str, str], str] = {}
-
-    def group(name: str) -> tuple[str, str]:
-        return name.partition(".")[0], open_units[name].removesuffix(_DIFFERENCE)
-
-    def unit_of(name: str, declared: str) -> str | None:
-        if name not in open_units:
-            return declared
-        unit = settled.get(group(name))
-        return "K" if unit == "degC" and declared.endswith(_DIFFERENCE) else unit
-
-    ends = [
-        ((signal.name, signal.unit), (target, getattr(wiring.members[target].field, "unit", "1")))
-        for target, signal in sorted(wiring.signals.items())
-    ]
-    # A difference in K says less than a temperature does, so it settles a unit only when nothing else will.
-    for differences_too in (False, True):
-        count = -1
-        while count < len(settled):
-            count = len(settled)
-            for known, (name, declared) in [*ends, *(pair[::-1] for pair in ends)]:
-                unit = unit_of(*known)
-                if unit and not unit_of(name, declared) and (differences_too or not declared.endswith(_DIFFERENCE)):
-                    settled[group(name)] = unit
-    for source, target in ends:
-        given, taken = unit_of(*source) or "1", unit_of(*target) or "1"
+    units = SignalUnits(wiring)
+    for source, target in units.ends:
+        given, taken = units.unit_of(*source) or "1", units.unit_of(*target) or "1"
         if not _same_unit(given, taken):
             wiring.report_connection(source[0], target[0], f"the signal is in {given}, but the input is in {taken}")
-    units = {name: unit_of(name, declared) or "1" for name, declared in open_units.items()}
-    for name, unit in units.items():
+    units.finish()
+    settled = {name: units.unit_of(name, declared) for name, declared in units.open.items()}
+    for name, unit in settled.items():
         # A unit that a wrong connection has left open would only give a follow-up mistake.
-        if group(name) in settled or not wiring.problems:
-            _parse_late(wiring, name, unit)
-    return units
+        if unit or not wiring.problems:
+            _parse_late(wiring, name, unit or "1")
+    return {name: unit or "1" for name, unit in settled.items()}
 
 
 def _same_unit(first: str, second: str) -> bool:

@@ -16,6 +16,8 @@ from dynsim.model.fields import (
     State,
     follows_wiring,
 )
+from dynsim.model.functions.formula import FormulaParam
+from dynsim.model.functions.table import TableParam
 from dynsim.model.layout import Layout
 from dynsim.model.plant import Plant
 from dynsim.model.ports import PortField
@@ -75,7 +77,7 @@ def _facts(field: Any) -> dict[str, Any]:
     if isinstance(field, Output):
         return {"unit": unit_of(field), "array": field.array, "state": isinstance(field, State)}
     return {
-        "unit": unit_of(field) if isinstance(field, Param) else None,
+        "unit": unit_of(field) if isinstance(field, Param | TableParam) else None,
         "required": field.default is REQUIRED,
         "default": None if field.default is REQUIRED else field.write(field.default),
         "allowed": allowed_values(field),
@@ -90,6 +92,10 @@ def unit_of(field: Setting | Output) -> str:
 def allowed_values(field: Setting) -> str:
     if isinstance(field, Choice):
         return ", ".join(field.options)
+    if isinstance(field, TableParam):
+        return "a table against " + " and ".join(field.axes)
+    if isinstance(field, FormulaParam):
+        return ("a condition" if field.is_condition else "a formula") + ", by name" * field.by_name
     if not isinstance(field, Param):
         return "true, false" if isinstance(field, Flag) else "a fluid" if isinstance(field, FluidParam) else "by name"
     unit = "1" if follows_wiring(field.unit) else field.unit

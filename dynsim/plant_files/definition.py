@@ -47,6 +47,8 @@ def with_settled_units(plant: Plant) -> Plant:
         for key, unit in settle_units(wiring).items():
             block, _, name = key.partition(".")
             member, parsed = each[block]._member(name), wiring.members[key].value
+            if member is None:  # a signal that a formula names
+                continue
             if isinstance(parsed, Profile):
                 member.holder._assign(member.field.name, parsed)
             elif isinstance(member.value, numbers.Real) and unit != "1":

@@ -3,13 +3,14 @@
 import itertools
 import re
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from dynsim.economics.records import without_finance
 from dynsim.inputs.source import locate
 from dynsim.model.block import Block
+from dynsim.model.functions.formula import FormulaBlock
 from dynsim.model.plant import MOST_BLOCKS, Plant
 from dynsim.plant_files import user_code
 from dynsim.plant_files.connections import connections_meant, field_at
@@ -184,7 +185,7 @@ class _Reader:
         elif block_type := self.block_type(name, type_name, (*key, "type")):
             block, mistakes = block_type._from_settings(settings, self.folder)
             for setting, message in mistakes:
-                self.report((*key, *setting.split(".")), f"{name}.{setting} {message}")
+                self.report((*key, *setting.split("."), *getattr(message, "key", ())), f"{name}.{setting} {message}")
         self.blocks_made += _size(block)
         if self.blocks_made > MOST_BLOCKS:
             limit = f"a plant file may make at most {MOST_BLOCKS:,} blocks, those of its subsystems included"
@@ -197,6 +198,9 @@ class _Reader:
             if isinstance(block, Plant):
                 self.attempt((*key, setting), plant.set, f"{name}.{setting}", value, self.folder)
             plant._origins[plant._resolve(f"{name}.{setting}")] = self.document.place(*key, setting)
+            if isinstance(block, FormulaBlock):
+                for inner in _keys_within(value, (setting,)):
+                    plant._origins[".".join((name, *inner))] = self.document.place(*key, *inner)
 
     def block_type(self, name: str, type_name: str, key: Key) -> type[Block] | None:
         if found := self.own_types.get(type_name) or block_types().get(type_name):
@@ -296,6 +300,12 @@ class _Reader:
         if entry is not None:
             self.report(("reference",), 'the reference needs "blocks:" and "connections:", or a plant file\'s name')
         return None
+
+
+def _keys_within(value: Any, key: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+    for name, each in value.items() if isinstance(value, dict) else ():
+        yield (*key, name)
+        yield from _keys_within(each, (*key, name))
 
 
 def _size(block: Block | Plant | None) -> int:

@@ -98,7 +98,7 @@ def _setting(field: Setting) -> _Schema:
     if isinstance(field, Flag):
         return schema | {"enum": [True, False, "yes", "no", "on", "off"]}
     if not isinstance(field, Param):
-        return schema | {"type": ["string", "object"]}
+        return schema | {"type": ["string", "number", "boolean", "object", "array"]}
     facts = [unit_of(field) * (field.unit != "1"), allowed_values(field)]
     schema["description"] += f" ({'; '.join(filter(None, facts))})" * any(facts)
     value = _SCALAR if field.unit == "1" or follows_wiring(field.unit) else _TEXT

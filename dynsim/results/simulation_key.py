@@ -11,6 +11,7 @@ from dynsim.model.costs.currency import in_own_currency, money_of
 from dynsim.model.costs.lifetime import ages_by_year, costs_steer_sizing, reference_of
 from dynsim.model.costs.terms import ageing_of
 from dynsim.model.fields import Cost, Emission, Field, Price, Setting
+from dynsim.model.functions.table import Table
 from dynsim.model.plant import Plant
 from dynsim.model.ports import FLUID, PortField
 from dynsim.model.wiring_diagram import leaves
@@ -92,7 +93,7 @@ def _settings(holder: Declared, with_prices: bool, with_costs: bool) -> list[Any
         elif not steers(holder, name, with_costs) or is_default(field, value):
             continue
         elif not isinstance(value, _PLAIN):
-            described.append((name, value.digest if isinstance(value, Profile) else field.write(value)))
+            described.append((name, value.digest if isinstance(value, Profile | Table) else field.write(value)))
         elif with_prices or not isinstance(field, _RATES):
             described.append((name, value))
     return sorted(described, key=lambda setting: setting[0])

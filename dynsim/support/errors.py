@@ -44,3 +44,15 @@ def suggest(name: object, known: Iterable[str]) -> str:
 
 def error_text(error: BaseException) -> str:
     return str(error) if isinstance(error, InputError | SimulationError) else f"{type(error).__name__}: {error}"
+
+
+class Inside(str):
+    """A problem that lies within a setting, such as in one row of a table. `key` leads there, to give its line."""
+
+    key: tuple[str | int, ...] = ()
+
+
+def inside(problem: str, *key: str | int) -> Inside:
+    placed = Inside(problem)
+    placed.key = key
+    return placed

@@ -96,7 +96,7 @@ def _own_source() -> bytes:
     return Path(__file__).read_bytes()
 
 
-def _ask_pint(written_unit: str, unit: str) -> tuple[float, float]:
+def pint_unit(written_unit: str) -> Any:
     spelled = re.sub(r"(?<=m)([23])\b", r"^\1", _respell(written_unit))
     spelled = re.sub(r"(?<=W)(h?)_?(?:th|el|e|p)\b", r"\1", spelled)  # kW_th, MWhel, kWp
     spelled = "degC" if spelled == "C" else spelled
@@ -106,11 +106,14 @@ def _ask_pint(written_unit: str, unit: str) -> tuple[float, float]:
     for spelling, meanings in _AMBIGUOUS.items():
         if re.search(rf"\b(?:{spelling})\b", spelled):
             raise InputError(f'"{written_unit}" may mean {meanings}')
-    registry = _registry()
     try:
-        source = registry.parse_units(spelled)
+        return _registry().parse_units(spelled)
     except Exception:  # pint's parser raises many kinds of error
         raise unknown from None
+
+
+def _ask_pint(written_unit: str, unit: str) -> tuple[float, float]:
+    registry, source = _registry(), pint_unit(written_unit)
     target = registry.parse_units("" if unit == "1" else unit)
     is_angle = [any(name in str(each) for name in ("radian", "degree")) for each in (source, target)]
     if source.dimensionality != target.dimensionality or (source.dimensionless and is_angle[0] != is_angle[1]):

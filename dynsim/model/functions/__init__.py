@@ -1,0 +1,1 @@
+"""Settings that are functions of other values: tables and formulas."""
