@@ -1,9 +1,10 @@
 """The cash-flow model: the cost of heat, and the return on a plant against a reference."""
 
+import collections
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from dynsim.economics.cash_flow import Life
+from dynsim.economics.cash_flow import Life, present_sums
 from dynsim.economics.discounting import internal_rate_of_return, present_worth, rising_root
 from dynsim.economics.finance import Owner, is_financed, owner_of, yearly_totals
 from dynsim.economics.records import Accounts, Economics, impossible_terms, without_finance
@@ -117,7 +118,7 @@ def _against(alone: Appraisal, life: Life, reference: Life) -> Appraisal:
         alone,
         npv=npv,
         irr=internal_rate_of_return(flows),
-        payback=None if npv < 0 else _payback(life, reference, rate),
+        payback=None if npv < 0 else _payback(life, reference, flows, rate),
         simple_payback=max(life.capex - reference.capex, 0.0) / first_saving if first_saving > 0 else None,
         co2_saved_fraction=1 - co2 / other_co2 if other_co2 > 0 else None,
         net_cash_flow=flows,
@@ -125,18 +126,25 @@ def _against(alone: Appraisal, life: Life, reference: Life) -> Appraisal:
     )
 
 
-def _payback(life: Life, reference: Life, rate: float) -> float:
+def _payback(life: Life, reference: Life, flows: list[float], rate: float) -> float:
     """The time from which the discounted savings cover the outlay for good, given that in the end they do."""
-
-    def balance(years: float) -> float:
-        return reference.spent_by(years, rate) - life.spent_by(years, rate) - (life.capex - reference.capex)
-
-    last_short = next((year for year in range(life.years, -1, -1) if balance(year) < 0), None)
-    if last_short is None:
+    balances = present_sums([*flows[:-1], flows[-1] - life.left + reference.left], rate)
+    short = next((year for year in range(life.years, -1, -1) if balances[year] < 0), None)
+    if short is None:
         return 0.0
-    if last_short == life.years:  # only the residual value closes the gap
-        return float(last_short)
-    return rising_root(balance, last_short, last_short + 1)
+    if short == life.years:  # only the residual value closes the gap
+        return float(short)
+    # The next year's savings accrue through that year, each at its own inflation.
+    savings: dict[float, float] = collections.defaultdict(float)
+    for sign, plant in ((1, reference), (-1, life)):
+        for cost in plant.running.values():
+            savings[cost.inflation] += sign * cost.uninflated(short + 1)
+
+    def saved(years: float) -> float:
+        return sum(amount * present_worth(years, rate, inflation) for inflation, amount in savings.items())
+
+    needed = saved(short) - balances[short]
+    return rising_root(lambda years: saved(years) - needed, short, short + 1)
 
 
 class SolarAgainstFuel(NamedTuple):

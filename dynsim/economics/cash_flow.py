@@ -1,5 +1,6 @@
 """What one plant pays and delivers in each year of its life. Year 0 is the start; payments fall at a year's end."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
@@ -14,16 +15,22 @@ class Yearly(NamedTuple):
     amounts: Sequence[float]
     inflation: float = 0.0
 
-    def in_year(self, year: int) -> float:
-        return self.amounts[min(year, len(self.amounts)) - 1] * (1 + self.inflation) ** (year - 1)
+    def uninflated(self, year: int) -> float:
+        return self.amounts[min(year, len(self.amounts)) - 1]
 
-    def worth(self, years: float, discount_rate: float) -> float:
-        """The present value of the first `years`, which need not be whole."""
+    def in_year(self, year: int) -> float:
+        return self.uninflated(year) * (1 + self.inflation) ** (year - 1)
+
+    def payments(self, years: int) -> list[float]:
+        """For year 0 to `years`, as negative amounts."""
+        amounts, growth = [*self.amounts[:years], *[self.amounts[-1]] * (years - len(self.amounts))], 1 + self.inflation
+        return [0.0] + [0.0 - amount * growth**year for year, amount in enumerate(amounts)]
+
+    def worth(self, years: int, discount_rate: float) -> float:
+        """The present value of the first `years`."""
         total = before = 0.0
-        for year, amount in enumerate(self.amounts[: math.ceil(years)], 1):
-            so_far = present_worth(
-                years if year == len(self.amounts) else min(year, years), discount_rate, self.inflation
-            )
+        for year, amount in enumerate(self.amounts[:years], 1):
+            so_far = present_worth(years if year == len(self.amounts) else year, discount_rate, self.inflation)
             total, before = total + amount * (so_far - before), so_far
         return total
 
@@ -40,6 +47,11 @@ def replacement_years(lifetime: float, years: int) -> list[int]:
 def discounted(flows: Iterable[float], rate: float) -> float:
     """The present value of the payments of years 0, 1, ..."""
     return sum(flow / (1 + rate) ** year for year, flow in enumerate(flows) if flow)
+
+
+def present_sums(flows: Iterable[float], rate: float) -> list[float]:
+    """The present value of all payments up to each year."""
+    return list(itertools.accumulate(flow / (1 + rate) ** year for year, flow in enumerate(flows)))
 
 
 def investments(accounts: Accounts, economics: Economics) -> dict[str, float]:
@@ -70,9 +82,7 @@ class Life:
         if self.replacements:
             flows["replacement"] = [0.0 - cost for cost in self.replacements]
             flows["replacement"][-1] += self.replacements_residual
-        for part, cost in self.running.items():
-            flows[part] = [0.0, *(0.0 - cost.in_year(year) for year in range(1, self.years + 1))]
-        return flows
+        return flows | {part: cost.payments(self.years) for part, cost in self.running.items()}
 
     def present_values(self, rate: float) -> dict[str, float]:
         at_end = (1 + rate) ** -self.years
@@ -81,10 +91,10 @@ class Life:
             present["replacement"] = discounted(self.replacements, rate) - self.replacements_residual * at_end
         return present | {part: cost.worth(self.years, rate) for part, cost in self.running.items()}
 
-    def spent_by(self, years: float, rate: float) -> float:
-        """The present value of what is paid after the start, up to a time."""
-        replaced = discounted(self.replacements[: math.floor(years) + 1], rate)
-        return replaced + sum(cost.worth(years, rate) for cost in self.running.values())
+    @property
+    def left(self) -> float:
+        """What everything is still worth at the end."""
+        return self.residual + self.replacements_residual
 
     def running_in(self, year: int) -> float:
         return sum(cost.in_year(year) for cost in self.running.values())

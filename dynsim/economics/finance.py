@@ -53,7 +53,7 @@ def _financed(life: Life, economics: Economics, grant: float) -> dict[str, list[
     written_off = _depreciation([life.capex - grant, *life.replacements[1:]], economics)
     # Costs lower the tax on the owner's other profits in the same year, so no loss is carried forward.
     deducted = [0.0, *(life.running_in(year) - interest[year] + written_off[year] for year in range(1, life.years + 1))]
-    deducted[-1] -= life.residual + life.replacements_residual
+    deducted[-1] -= life.left
     tax = [economics.tax_rate * amount for amount in deducted]
     return life.by_part() | {"grant": [grant, *[0.0] * life.years], "loan": loan, "interest": interest, "tax": tax}
 

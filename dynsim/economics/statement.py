@@ -1,8 +1,7 @@
 """An appraisal's cash flow as a table, by year and item."""
 
-import itertools
-
 from dynsim.economics.appraisal import Appraisal
+from dynsim.economics.cash_flow import present_sums
 from dynsim.economics.finance import owners_rate, yearly_totals
 
 _NAMES = {"co2": "CO₂", "fixed": "Fixed costs"}
@@ -12,11 +11,6 @@ _PARTS = ("investment", "replacement", "maintenance", "grant", "loan", "interest
 def part_name(part: str) -> str:
     """For people: `energy.grid.peak` is "grid peak"."""
     return _NAMES.get(part) or (part.title() if part in _PARTS else part.removeprefix("energy.").replace(".", " "))
-
-
-def present_sums(flows: list[float], rate: float) -> list[float]:
-    """The present value of all payments up to each year."""
-    return list(itertools.accumulate(flow / (1 + rate) ** year for year, flow in enumerate(flows)))
 
 
 def statement(appraisal: Appraisal) -> dict[str, dict[str, list[float]]]:

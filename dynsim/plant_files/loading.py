@@ -221,7 +221,7 @@ def _like_prices_in_reference(plant: Plant, key: str) -> list[str]:
 
 
 def _is_shared_with_reference(plant: Plant, key: str) -> bool:
-    """Whether the key is a price, an emission factor or a demand's setting, and the same in the reference.
+    """Whether the key is a price, a tariff, an emission factor or a demand's setting, and the same in the reference.
 
     Savings mean something only against a plant that serves the same demand at the same prices.
     """
@@ -232,5 +232,6 @@ def _is_shared_with_reference(plant: Plant, key: str) -> bool:
     if not all(setting in getattr(block, "_settings", ()) for block in (ours, theirs)):
         return False
     is_demand = any(getattr(field, "counts_as", None) == "demand" for field in ours._fields.values())
-    is_given = is_demand or isinstance(ours._settings[setting], Price | Emission)
+    is_tariff = bool(ours._tariff_items) or setting.endswith("_inflation")
+    is_given = is_demand or is_tariff or isinstance(ours._settings[setting], Price | Emission)
     return is_given and bool(getattr(ours, setting) == getattr(theirs, setting))

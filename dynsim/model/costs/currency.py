@@ -4,7 +4,7 @@ import copy
 import dataclasses
 import functools
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from typing import Any, cast
 
 from dynsim.economics import Economics
 from dynsim.economics.records import AMOUNTS
@@ -28,8 +28,7 @@ def money_of(plant: Plant) -> Money:
 def in_own_currency(plant: Plant) -> Plant:
     """The plant with its amounts converted, for pricing. It is the same object if none is foreign."""
     money, problems = money_of(plant), []
-    amounts = (each for block in leaves(plant).values() for each in _amounts(block, ""))
-    if not any(_is_foreign(holder, field, money) for _, holder, field in amounts) and not any(
+    if not any(_has_foreign(block, money) for block in leaves(plant).values()) and not any(
         money.is_foreign(getattr(plant.economics, name)) for name in AMOUNTS
     ):
         return plant
@@ -66,10 +65,14 @@ def convert(blocks: Mapping[str, Declared], economics: Economics, money: Money, 
 
 def name_currency(plant: Plant, currency: str) -> None:
     """Marks the bare numbers of a plant and of its reference as amounts of a currency."""
+    # A zero matters only to how it is written, and its declaration says EUR already.
+    names_zeros = currency != EURO
     for each in filter(None, (plant, plant.reference)):
         for block in leaves(each).values():
             for _, holder, field in _amounts(block, ""):
                 value, is_given = vars(holder)[field.name], field.name in holder._given
+                if not (value or names_zeros):
+                    continue
                 is_money = not follows_wiring(field.unit) and not _fixed_currency(field)
                 if is_money and isinstance(value, Profile) and value._is_bare:
                     vars(holder)[field.name] = holder._given[field.name] = value._named(
@@ -81,7 +84,8 @@ def name_currency(plant: Plant, currency: str) -> None:
                         holder._given[field.name] = amount
         each.economics = copy.copy(each.economics)
         for name in AMOUNTS:
-            if not isinstance(value := getattr(each.economics, name), Amount) or not value:
+            value = getattr(each.economics, name)
+            if not isinstance(value, Amount) if value else names_zeros:
                 object.__setattr__(each.economics, name, Amount(value, currency))
 
 
@@ -98,7 +102,7 @@ def _money_fields(kind: Any) -> list[Setting]:
         field
         for field in kind._settings.values()
         if (
-            _money_fields(field.part)
+            _money_fields(cast(type, field.part))
             if isinstance(field, Parts)
             else _fixed_currency(field) or currency_of(field.unit) or follows_wiring(field.unit)
         )
@@ -131,16 +135,28 @@ def _fixed_currency(field: Setting) -> str:
 
 def _currency_in(value: Any) -> str | None:
     if isinstance(value, Profile):
-        return currency_of(value.unit) if any(value.bounds()) and not value._is_bare else None
+        currency = None if value._is_bare else currency_of(value.unit)
+        return currency if currency and any(value.bounds()) else None
     if isinstance(value, tuple):
         return next(filter(None, map(_currency_in, value)), None)
     return value.currency if isinstance(value, Amount) and value else None
 
 
+def _has_foreign(holder: Declared, money: Money) -> bool:
+    kind: type = type(holder)
+    for field in _money_fields(kind):
+        if (value := vars(holder)[field.name]) and (
+            any(_has_foreign(part, money) for part in value)
+            if isinstance(field, Parts)
+            else _is_foreign(holder, field, money)
+        ):
+            return True
+    return False
+
+
 def _is_foreign(holder: Declared, field: Setting, money: Money) -> bool:
-    if not (value := vars(holder)[field.name]) or (isinstance(value, Profile) and not currency_of(value.unit)):
-        return False
-    value = _stated(holder, field)
+    if type(value := _stated(holder, field)) is Amount:
+        return money.is_foreign(value)
     values = value if isinstance(value, tuple) else (value,)
     return any(_currency_in(each) not in (None, money.currency) for each in values)
 

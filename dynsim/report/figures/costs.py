@@ -5,9 +5,10 @@ import itertools
 import plotly.graph_objects as go
 
 from dynsim.economics import Appraisal
+from dynsim.economics.cash_flow import present_sums
 from dynsim.economics.finance import owners_rate, yearly_totals
 from dynsim.economics.sensitivity import sensitivities
-from dynsim.economics.statement import part_name, present_sums
+from dynsim.economics.statement import part_name
 from dynsim.report.figures.style import GREY, INK, axis_title, colour, new_figure, plain, shown_unit
 from dynsim.results.accounts.summary import MWH
 from dynsim.results.text import number_text

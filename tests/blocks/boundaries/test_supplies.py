@@ -102,3 +102,10 @@ def test_dispatch_by_price_counts_fees_and_the_price_of_co2():
     assert run({"gas.fee": "9 EUR/MWh"}).summary["fuel_MWh"] == 0
     with pytest.raises(InputError, match="simulate it"):
         cheap.repriced(load(plant, {"economics.co2_price": "67 EUR/t"}))
+
+
+def test_a_reference_on_the_same_tariff_follows_a_change_to_it():
+    plant = site()
+    plant.reference = site(demand="200 kW")
+    changed = load(plant, {"grid.peak_price": "10 EUR/kW/month", "grid.price_inflation": "100 %"})
+    assert simulate(changed, STILL, record=[]).appraisal.net_cash_flow[1:3] == pytest.approx([12_000, 24_000])
