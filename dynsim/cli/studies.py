@@ -3,7 +3,6 @@
 import contextlib
 import json
 import re
-import shlex
 import signal
 import sys
 import threading
@@ -15,6 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dynsim.cli import common
+from dynsim.cli.shell import command_text
 from dynsim.support.errors import InputError
 from dynsim.support.money import keys_among
 
@@ -192,7 +192,7 @@ def _run_command(plant: str, inputs: Mapping[str, Any], settings: Sequence[str],
         words += ["--set", assignment]
     for name, value in options.items():
         words += [] if value is None else [f"--{name}", str(value)]
-    return shlex.join(words)
+    return command_text(*words)
 
 
 def _outcome_record(outcome: Any) -> dict[str, Any]:

@@ -74,7 +74,7 @@ def test_a_search_that_is_cut_short_says_so(desk):
     with pytest.warns(DynsimWarning, match="limit of 5 cases"):
         assert len(dynsim.optimize("plant.py", {"layers": (0, 100)}, max_cases=5, weather=NIGHT, out="a.h5").cases) == 5
     assert "limit of 5 cases" in read_sweep("a.h5").attrs["notes"][0]
-    assert "limit of 5 cases" in dynsim.write_report("a.h5", "a.html").read_text()
+    assert "limit of 5 cases" in dynsim.write_report("a.h5", "a.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
