@@ -230,6 +230,10 @@ class Block(Declared):
         """The land that a solar field takes, in m²."""
         return 0.0
 
+    def collector_area(self) -> float:
+        """The area of a solar field's mirrors, collectors or modules, in m²."""
+        return 0.0
+
     def _parse(self, field: Setting, value: Any, folder: Path | None) -> tuple[Any, list[Mistake]]:
         try:
             return super()._parse(field, value, folder)

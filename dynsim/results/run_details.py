@@ -35,8 +35,8 @@ class Period(NamedTuple):
     heat_by_source: dict[str, float]
 
 
-def _books(economics: dict[str, Any], accounts: dict[str, Any], solar: Any, ground_area: float) -> Books:
-    return Books(Economics(**economics), _accounts(accounts), solar and _accounts(solar), ground_area)
+def _books(economics: dict[str, Any], accounts: dict[str, Any], solar: Any, **areas: float) -> Books:
+    return Books(Economics(**economics), _accounts(accounts), solar and _accounts(solar), **areas)
 
 
 def _accounts(data: dict[str, Any]) -> Accounts:
@@ -263,13 +263,13 @@ class Facts:
             for block, account in self.energy.without_entropy().items()
         ]
         notes += [*self.plant_notes, *self.input_notes, *self.diagnosis]
+        notes += cost_doubts(self._plant, self.charges, self.books.accounts.heat, self.step)
         if self.appraisal is None:
             return [*notes, "The run is shorter than a year, so it has no cost of heat, payback or net present value."]
         if self.years % 1:
             notes.append(
                 f"The run covers {self.years:.3g} years, so its mean year counts some seasons more than others."
             )
-        notes += cost_doubts(self._plant, self.charges, self.books.accounts.heat, self.step)
         return [*notes, *self.appraisal.notes]
 
     @cached_property

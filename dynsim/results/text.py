@@ -30,7 +30,7 @@ _SECTIONS = {
         "electricity_exported_MWh",
     ),
     "Performance": (
-        *("solar_heat_MWh", "solar_fraction", "solar_yield_kWh_per_m2", "storage_hours"),
+        *("solar_heat_MWh", "solar_fraction", "collector_yield_kWh_per_m2", "solar_yield_kWh_per_m2", "storage_hours"),
         *("energy_efficiency", "exergy_efficiency", "balance_error", "step_error"),
     ),
     "Economics": (

@@ -52,6 +52,7 @@ def _missing_emissions(blocks: Mapping[str, Block], charges: Mapping[str, Charge
 
 @once_per_type
 def _uncounted_costs(kind: type[Block]) -> list[str]:
-    if any(getattr(kind, name) is not getattr(Block, name) for name in ("investment", "maintenance", "ground_area")):
+    readers = ("investment", "maintenance", "ground_area", "collector_area")
+    if any(getattr(kind, name) is not getattr(Block, name) for name in readers):
         return []
     return [name for name, field in kind._fields.items() if type(field) is Cost and not kind._tariff_items]

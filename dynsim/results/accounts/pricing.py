@@ -94,6 +94,7 @@ class Books(NamedTuple):
     accounts: Accounts
     solar: Accounts | None  # of the solar installation alone
     ground_area: float  # of the solar fields, which their spacing sets without steering anything
+    collector_area: float = 0.0
 
 
 class Operation(NamedTuple):
@@ -115,6 +116,7 @@ def books_of(plant: Plant, run: Operation, span: Span, aged: Sequence[Operation]
     blocks = leaves(plant)
     owned, currency = _owned(blocks), plant.currency
     ground_area = sum((block.ground_area() for block in blocks.values()), 0.0)
+    collector_area = sum((block.collector_area() for block in blocks.values()), 0.0)
     fields = [name.partition(".")[0] for name in run.energy.counted.get("solar_irradiation", ())]
 
     def solar_only(amounts: Mapping[str, float]) -> dict[str, float]:
@@ -133,7 +135,7 @@ def books_of(plant: Plant, run: Operation, span: Span, aged: Sequence[Operation]
 
     accounts = _with_later_years(whole(run), [whole(each) for each in aged])
     solar_accounts = _with_later_years(solar(run), [solar(each) for each in aged]) if fields else None
-    return Books(plant.economics, accounts, solar_accounts, ground_area)
+    return Books(plant.economics, accounts, solar_accounts, ground_area, collector_area)
 
 
 def _owned(blocks: Mapping[str, Block]) -> dict[str, Any]:

@@ -44,7 +44,8 @@ _DECLARED = {
     "irr": ("Internal rate of return", "1"),
     "simple_payback_years": ("Simple payback", "years"),
     "storage_hours": ("Storage", "h"),
-    "solar_yield_kWh_per_m2": ("Solar yield", "kWh/m^2"),
+    "solar_yield_kWh_per_m2": ("Solar yield per ground area", "kWh/m^2"),
+    "collector_yield_kWh_per_m2": ("Solar yield per collector area", "kWh/m^2"),
     "step_error": ("Step error", "1"),
     "peak_electricity_kW": ("Peak bought", "kW"),
     "owner_lcoh_EUR_per_MWh": ("Owner's cost of heat", "EUR/MWh"),
@@ -101,6 +102,8 @@ def cost_summary(books: Books, appraisal: Appraisal | None, years: float) -> dic
     }
     if books.solar is not None and books.ground_area:
         figures["solar_yield_kWh_per_m2"] = books.solar.heat / 3.6e6 / books.ground_area
+    if books.solar is not None and books.collector_area:
+        figures["collector_yield_kWh_per_m2"] = books.solar.heat / 3.6e6 / books.collector_area
     if appraisal is None:
         return figures
     solar_lcoh = None

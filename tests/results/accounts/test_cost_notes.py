@@ -33,6 +33,7 @@ def test_fuel_without_an_emission_factor():
     plant.add("gas", FuelSupply(price="40 EUR/MWh"))
     plant.connect("gas.supply", "boiler.fuel")
     assert notes(plant) == f"gas.emission is not given, so {8760 * 1.25:,.0f} MWh emit no CO2."
+    assert "gas.emission is not given, so 30 MWh emit no CO2." in notes(plant, days=1)
 
 
 def test_a_cost_that_nothing_reads():
