@@ -82,11 +82,17 @@ def is_default(field: Setting, value: Any) -> bool:
     return repr(field.write(value)) == repr(field.write(default))
 
 
+@once_per_type
+def _with_defaults(kind: Any) -> list[tuple[str, Setting, Any]]:
+    return [(name, field, default_of(field)) for name, field in kind._settings.items()]
+
+
 def _settings(holder: Declared, with_prices: bool, with_costs: bool) -> list[Any]:
     values = vars(holder)
     described: list[Any] = []
-    for name, field in holder._settings.items():
-        value = values[name]
+    for name, field, default in _with_defaults(type(holder)):
+        if (value := values[name]) is default:
+            continue
         if isinstance(field, Parts):
             if value:
                 described.append((name, [(part.name, _settings(part, with_prices, with_costs)) for part in value]))

@@ -13,6 +13,7 @@ from typing import Any
 
 from dynsim.support import cache
 from dynsim.support.errors import InputError
+from dynsim.support.money import Amount, currency_of, in_currency, number_first, split_currency
 
 _NUMBER_THEN_UNIT = re.compile(r"([-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf\b))\s*(.*)", re.IGNORECASE | re.DOTALL)
 # pint evaluates arithmetic, so only names, one-digit powers, products and quotients reach it.
@@ -20,6 +21,7 @@ _PLAIN_UNIT = re.compile(r"(?:1(?=/))?(?:[^\W\d]+(?:\^-?\d)?|[%°]|[ */()])*+")
 _LONGEST_QUANTITY = 80
 _SPELLINGS = {
     "€": " EUR",
+    "¢": " ct",
     "℃": "degC",
     "º": "°",
     "° C": "degC",
@@ -84,6 +86,8 @@ def conversion(written_unit: str, unit: str) -> tuple[float, float]:
     """The scale and offset that take a number in `written_unit` to `unit`."""
     if written_unit == unit:
         return 1.0, 0.0
+    if (currency := currency_of(unit)) and currency_of(written_unit) not in (None, currency):
+        raise InputError(f'"{written_unit}" cannot be converted to {readable_unit(unit)}, which is another currency')
     # pint takes half a second to start, so its answers are kept.
     key = cache.digest(_own_source(), written_unit, unit)
     if (stored := cache.load("units", key)) is None:
@@ -93,11 +97,13 @@ def conversion(written_unit: str, unit: str) -> tuple[float, float]:
 
 @functools.cache
 def _own_source() -> bytes:
-    return Path(__file__).read_bytes()
+    return Path(__file__).read_bytes() + Path(__file__).with_name("money.py").read_bytes()
 
 
 def pint_unit(written_unit: str) -> Any:
-    spelled = re.sub(r"(?<=m)([23])\b", r"^\1", _respell(written_unit))
+    # To pint, all money is in euros.
+    spelled = split_currency(written_unit)[0]
+    spelled = re.sub(r"(?<=m)([23])\b", r"^\1", _respell(spelled))
     spelled = re.sub(r"(?<=W)(h?)_?(?:th|el|e|p)\b", r"\1", spelled)  # kW_th, MWhel, kWp
     spelled = "degC" if spelled == "C" else spelled
     unknown = InputError(f'"{written_unit}" is not a known unit')
@@ -114,7 +120,7 @@ def pint_unit(written_unit: str) -> Any:
 
 def _ask_pint(written_unit: str, unit: str) -> tuple[float, float]:
     registry, source = _registry(), pint_unit(written_unit)
-    target = registry.parse_units("" if unit == "1" else unit)
+    target = registry.parse_units("" if unit == "1" else split_currency(unit)[0])
     is_angle = [any(name in str(each) for name in ("radian", "degree")) for each in (source, target)]
     if source.dimensionality != target.dimensionality or (source.dimensionless and is_angle[0] != is_angle[1]):
         wanted = "a plain number" if unit == "1" else readable_unit(unit)
@@ -126,12 +132,12 @@ def _ask_pint(written_unit: str, unit: str) -> tuple[float, float]:
 
 
 def looks_like_quantity(text: str) -> bool:
-    return _NUMBER_THEN_UNIT.fullmatch(_respell(text)) is not None
+    return _NUMBER_THEN_UNIT.fullmatch(_respell(number_first(text))) is not None
 
 
 def parse_quantity(text: str, unit: str) -> float:
     """The value in `unit` of a text such as `5 MW`. The error's message reads on from the quantity's name."""
-    match = _NUMBER_THEN_UNIT.fullmatch(_respell(text)) if len(text) <= _LONGEST_QUANTITY else None
+    match = _NUMBER_THEN_UNIT.fullmatch(_respell(number_first(text))) if len(text) <= _LONGEST_QUANTITY else None
     example = "2.5" if unit == "1" else f"2.5 {readable_unit(unit)}"
     if match is None:
         raise InputError(f'is "{text[:_LONGEST_QUANTITY]}", which is not a number; write it like "{example}"')
@@ -150,6 +156,9 @@ def parse_quantity(text: str, unit: str) -> float:
 
 
 def parse_amount(text: str, unit: str) -> float:
+    """Like `parse_quantity`, but money may be in any currency, and is then an `Amount` that says which."""
+    if currency_of(unit) and (currency := currency_of(text[:_LONGEST_QUANTITY])):
+        return Amount(parse_quantity(text, in_currency(unit, currency)), currency)
     return parse_quantity(text, unit)
 
 
@@ -161,14 +170,21 @@ def _scaled(number: float, scale: float) -> float:
 
 def readable_unit(unit: str) -> str:
     """The multiple of a declared unit that engineers usually write."""
-    return _READABLE_UNITS.get(unit, (unit,))[0]
+    return (*_readable_units(unit), unit)[0]
+
+
+def _readable_units(unit: str) -> list[str]:
+    spelled, currency = split_currency(unit)
+    return [in_currency(each, currency) for each in _READABLE_UNITS.get(spelled, ())]
 
 
 def format_quantity(value: float, unit: str) -> str:
     """A short text that `parse_quantity` reads back to exactly this value."""
     if math.isinf(value):
         return str(value)
-    for readable in ("h", "min") if unit == "s" and value % 1800 == 0 else _READABLE_UNITS.get(unit, ()):
+    if isinstance(value, Amount):
+        unit = in_currency(unit, value.currency)
+    for readable in ("h", "min") if unit == "s" and value % 1800 == 0 else _readable_units(unit):
         scale, _ = conversion(readable, unit)
         number = float(f"{value / scale:.9g}")
         if _scaled(number, scale) == value and (abs(number) >= 1 or "/" in unit):
@@ -178,13 +194,13 @@ def format_quantity(value: float, unit: str) -> str:
 
 
 _QUANTITY = re.compile(
-    r"\s*([-+]?(?:\d+(?:\.(?![^\W\d])\d*)?|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*((?:[^\W\d]|[%°º€℃])[^.:#\\]*)?"
+    r"\s*([-+]?(?:\d+(?:\.(?![^\W\d])\d*)?|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*((?:[^\W\d]|[%°º€$£₹¢℃])[^.:#\\]*)?"
 )
 
 
 def number_and_unit(value: Any) -> tuple[float, str] | None:
     """A value's number and its unit as written; None for a word, a file or anything else."""
     if isinstance(value, str):
-        match = _QUANTITY.fullmatch(value.rstrip())
+        match = _QUANTITY.fullmatch(number_first(value.rstrip()))
         return (float(match[1]), match[2] or "") if match else None
     return (float(value), "") if isinstance(value, numbers.Real) and not isinstance(value, bool) else None
