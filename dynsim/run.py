@@ -10,6 +10,7 @@ from typing import Any, Protocol
 from dynsim.engine.handover import Column, Event, RunSetup, Totals
 from dynsim.engine.jit import library
 from dynsim.engine.machine import Machine
+from dynsim.engine.memory import moist_air
 from dynsim.engine.memory.allocation import Memory
 from dynsim.engine.memory.variables import choose_recorded
 from dynsim.inputs import Timeline, Weather
@@ -75,6 +76,7 @@ class Run:
                 raise InputError(f"{name}: {error}") from None
         chosen = choose_recorded(assembly, record)
         memory = Memory(assembly, step, [about.port for about in chosen.values() if about.port])
+        air_notes = moist_air.feed(memory, weather, chosen)
         cells = {
             name: each if isinstance(each := memory.names[name], range) else range(each, each + 1) for name in chosen
         }
@@ -91,7 +93,7 @@ class Run:
             first += len(cells[name])
         review = plant.review_weather(weather) if plant.review_weather else []
         notes = [*plant.notes, *review, *weather.notes, *(note for each in profiles.values() for note in each.notes)]
-        notes += assembly.notes
+        notes += [*air_notes, *assembly.notes]
         notes += [f"{name}: {doubt}" for name, each in profiles.items() for doubt in each._doubts(timeline)]
         self.setup = RunSetup(
             plant, assembly, weather, timeline, tuple(columns), first, list(dict.fromkeys(notes)), unsized, every

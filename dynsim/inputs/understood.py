@@ -7,7 +7,7 @@ from dynsim.inputs.time.clock import show_duration
 
 
 def weather_lines(facts: Mapping[str, Any]) -> dict[str, str]:
-    minutes = facts["irradiance_minutes_after_stamp"]
+    minutes, humidity = facts["irradiance_minutes_after_stamp"], facts.get("mean_relative_humidity")
     return {
         "Format": facts["format"] or facts["name"],
         "Site": f"latitude {facts['latitude']:g}, longitude {facts['longitude']:g}, {facts['elevation_m']:g} m",
@@ -18,6 +18,7 @@ def weather_lines(facts: Mapping[str, Any]) -> dict[str, str]:
         **{name.upper(): f"{facts[f'{name}_kWh_per_m2']:,.1f} kWh/m^2" for name in ("ghi", "dni", "dhi")},
         "Mean temperature": f"{facts['mean_temperature_degC']:.1f} degC",
         "Mean wind speed": f"{facts['mean_wind_speed_m_per_s']:.1f} m/s",
+        "Mean humidity": "not given" if humidity is None else f"{100 * humidity:.0f} %",
         "Use as": facts["source"],
     }
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from dynsim.fluids.fluid import CONSTANT_PROPERTY_UNITS, Fluid
 from dynsim.inputs import Profile, as_profile
+from dynsim.inputs.notes import warn_of_doubts
 from dynsim.support.errors import InputError, suggest
 from dynsim.support.units import format_quantity, looks_like_quantity, parse_quantity
 
@@ -179,6 +180,7 @@ class Input(Param):
             profile = as_profile(value, unit, folder)
         except InputError as error:
             raise InputError(*(f"cannot be read: {problem}" for problem in error.problems)) from None
+        profile = _without_noise(self, profile)
         for extreme in profile.bounds():
             self._check_bounds(unit, extreme, "reaches")
         return profile
@@ -219,7 +221,14 @@ def kept_as_volume(field: Setting, unit: str, value: Any, folder: Path | None, r
         raise (error if is_volume else refusal) from None
     if not isinstance(volume, Profile) and not isinstance(value, str):
         raise refusal
-    return volume if isinstance(volume, Profile) else value
+    return _without_noise(field, volume) if isinstance(volume, Profile) else value
+
+
+def _without_noise(field: Param, profile: Profile) -> Profile:
+    """A meter at rest reads slightly below zero, which is zero for what cannot be negative."""
+    quiet = profile._without_noise_at_rest() if field.bounds.get("at least") == 0 else profile
+    warn_of_doubts(quiet.notes[len(profile.notes) :])
+    return quiet
 
 
 class Price(Input):

@@ -19,6 +19,9 @@ WEATHER = {
     "sun_east": ("1", "east part of the unit vector to the sun"),
     "sun_north": ("1", "north part of the unit vector to the sun"),
     "sun_up": ("1", "upward part of the unit vector to the sun"),
+    "relative_humidity": ("1", "relative humidity of the air, over liquid water"),
+    "wet_bulb_temperature": ("degC", "wet-bulb temperature of the air"),
+    "ambient_pressure": ("Pa", "air pressure at the site"),
     "time": ("s", "time since the start of the run"),
 }
 FLUID_TEMPERATURE = ("degC", "temperature")

@@ -9,6 +9,7 @@ from dynsim.engine.handover import Event
 from dynsim.engine.memory.allocation import FACTOR, Memory
 from dynsim.engine.memory.variables import Variables
 from dynsim.inputs import WEATHER_COLUMNS, Profile
+from dynsim.inputs.weather.humidity import MOIST_AIR_COLUMNS
 from dynsim.model.fields import Input
 from dynsim.model.plant import Plant
 from dynsim.run import Run
@@ -169,6 +170,8 @@ class Access(Names):
             column = WEATHER_COLUMNS.index(name.removeprefix("weather."))
             rows = self._machine.weather.sample(self.timeline, first, count) if count else np.empty((0, column + 1))
             return rows[:, column].copy()
+        if (quantity := name.removeprefix("weather.")) in MOIST_AIR_COLUMNS:
+            return self._machine.weather._air_series(quantity).sample(self.timeline, first, count).copy()
         member = assembly.members.get(name)
         if member is None or not isinstance(member.field, Input):
             inputs = [key for key, each in assembly.members.items() if isinstance(each.field, Input)]

@@ -22,12 +22,21 @@ TOLERANCES = {
 
 def test_every_weather_file_gives_its_expected_values(data):
     expected = pd.read_csv(data / "weather/expected.csv", index_col="file")
-    assert {path.name for path in (data / "weather").iterdir()} >= {*expected.index, "expected.csv"}
+    assert {path.name for path in (data / "weather").iterdir()} == {*expected.index, "expected.csv", "chicago.mos"}
     for name, row in expected.iterrows():
         site = {"latitude": row.latitude, "longitude": row.longitude} if "no_header" in name else {}
         found = read_weather(data / "weather" / name, **site).describe()
         for key, value in row.dropna().items():
             assert found[key] == pytest.approx(value, **TOLERANCES[key]), (name, key)
+
+
+def test_a_modelica_year_is_the_epw_that_it_was_made_from(data):
+    found, epw = (read_weather(data / "weather" / name).describe() for name in ("chicago.mos", "chicago_leap_year.epw"))
+    assert (found["rows"], found["irradiance_minutes_after_stamp"], found["notes"]) == (8760, -30, [])
+    totals = [found[key] for key in ("ghi_kWh_per_m2", "dni_kWh_per_m2", "mean_temperature_degC")]
+    assert totals == pytest.approx([1406.6, 1294.3, 9.99], abs=0.05)
+    for key in ("latitude", "longitude", "elevation_m", "timezone", "mean_relative_humidity"):
+        assert found[key] == pytest.approx(epw[key], abs=0.002)
 
 
 def test_a_file_without_its_site_says_what_to_supply(data):

@@ -7,6 +7,7 @@ import functools
 from typing import Any, NamedTuple
 
 from dynsim.inputs import WEATHER_COLUMNS
+from dynsim.inputs.weather.humidity import MOIST_AIR_COLUMNS
 from dynsim.model.block import Parts
 from dynsim.model.fields import Choice, Cost, Field, Flag, Input, Internal, Output, Param, State
 from dynsim.model.ports import CARRIED, FLUID, PortField
@@ -76,7 +77,11 @@ def _size(slot: Slot) -> int:
     return {Kind.ARRAY: 2, Kind.LIST: 2, Kind.TEMPERATURE: 0}.get(slot.kind, 1)
 
 
-CLOCK = Shape(dict.fromkeys((*WEATHER_COLUMNS, "time", "dt"), Slot(Kind.NUMBER, "the clock is the engine's")))
+# These are loaded as profiles are, each with its factor in the next cell.
+_MOIST_AIR = [slot for name in MOIST_AIR_COLUMNS for slot in (name, f"{name}.factor")]
+CLOCK = Shape(
+    dict.fromkeys((*WEATHER_COLUMNS, "time", "dt", *_MOIST_AIR), Slot(Kind.NUMBER, "the clock is the engine's"))
+)
 _COLUMN_KINDS = {
     ctypes.c_double: Kind.NUMBER,
     ctypes.c_int64: Kind.INDEX,

@@ -35,6 +35,9 @@ class Equations:
     def shape(self, phase: str) -> Shape:
         return shape_of(self.owner, phase == "step")
 
+    def may_read_clock(self, name: str) -> bool:
+        return any(name in access.loose for access in self._access.values())
+
     def phases_using(self, path: tuple[str, ...], writing: bool) -> tuple[str, ...]:
         """The methods that may write, or else read, the value at a path of attributes."""
         if (path, writing) not in self._phases:

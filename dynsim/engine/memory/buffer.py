@@ -49,6 +49,9 @@ class Buffer:
         self._first_values += values
         return range(len(self) - len(values), len(self))
 
+    def start_with(self, cell: int, value: float) -> None:
+        self._first_values[cell] = value
+
     def first_value(self, cell: int) -> float:
         return self._first_values[cell]
 

@@ -8,6 +8,7 @@ from dynsim.engine.memory.allocation import FACTOR, Memory
 from dynsim.engine.memory.buffer import as_number
 from dynsim.fluids import lookups
 from dynsim.inputs import Profile
+from dynsim.inputs.weather.humidity import MOIST_AIR_COLUMNS
 from dynsim.model.assembly import Assembly
 from dynsim.model.fields import Choice, Cost, Flag, Input, Output, Param, Setting, State
 from dynsim.model.ports import FLUID, Port
@@ -17,6 +18,7 @@ from dynsim.support.errors import InputError, suggest
 from dynsim.support.money import in_currency
 
 _USUAL_WEATHER = ("weather.ambient_temperature", "weather.dni", "weather.ghi")
+_MOIST_AIR = [f"weather.{name}" for name in MOIST_AIR_COLUMNS]
 _BEAM_FACTOR = Param("1", "share of the beam that reaches the plant", at_least=0, at_most=2)
 _PROFILE_FACTOR = Param("1", "what the schedule or series is multiplied by")
 
@@ -33,6 +35,8 @@ def choose_recorded(assembly: Assembly, patterns: Sequence[str] | None) -> dict[
     if patterns is not None and not patterns:
         return {}
     known = {f"weather.{name}": Recordable(*about) for name, about in WEATHER.items() if name != "time"}
+    # Not all weather has humidity, so no wildcard stands for it.
+    known = {name: about for name, about in known.items() if name not in _MOIST_AIR or name in (patterns or ())}
     usual = list(_USUAL_WEATHER)
     for name, member in assembly.members.items():
         if isinstance(member.field, Output | Input):
@@ -70,6 +74,8 @@ class Variables:
         self._fluid_ports = {f"{port.name}.temperature": port for port in memory.assembly.flows.branch_of}
 
     def _unknown(self, name: str) -> InputError:
+        if name in _MOIST_AIR:
+            return InputError(f"{name} is worked out only if a block uses it or it is recorded; add it to the record")
         known = [
             *self._memory.names,
             *self._fluid_ports,

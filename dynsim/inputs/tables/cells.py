@@ -29,6 +29,7 @@ _AFFIXED = re.compile(r"([-+]?)\s*([€$£]|EUR)?\s*([-+]?[\d.,]+(?:[eE][-+]?\d+
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 
 _UNIT_WORDS = "W kW MW GW Wh kWh MWh GWh J kJ MJ GJ EUR ct kg t g l s min h K C F degC degF bar Pa kPa MPa m km mph"
+_UNIT_WORDS += " hPa mbar"
 _SPELLED_UNITS = {word.lower(): word for word in _UNIT_WORDS.split()}
 _SPELLED_UNITS |= {"€": "EUR", "euro": "EUR", "%": "%", "hr": "h", "knots": "knot", "kelvin": "K"}
 _SPELLED_UNITS |= dict.fromkeys(("°c", "ºc", "℃", "celsius", "degreecelsius", "degreesc", "deg.c"), "degC")
@@ -36,7 +37,14 @@ _SPELLED_UNITS |= dict.fromkeys(("°f", "fahrenheit"), "degF")
 _SPELLED_UNITS |= {f"m{power}": f"m^{power[-1]}" for power in ("2", "3", "^2", "^3", "**2", "**3")} | {
     "m²": "m^2",
     "m³": "m^3",
+    "qm": "m^2",
+    "sqm": "m^2",
+    "cm2": "cm^2",
+    "cm²": "cm^2",
+    "cm^2": "cm^2",
 }
+# As in `W m-2` and `m·s⁻¹`.
+_NEGATIVE_POWER = re.compile(r"(?<=[a-z])[ .·*]?(cm|m|s|h)(?:\^|\*\*)?[-−⁻](?:[1¹]|([2²]))$")
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _BRACKETED = re.compile(r"\[([^][]*)]|\(([^()]*)\)")
 _THOUSANDS = r"(?:1(?:[,. '’]?000)+|10(?:\^|\*\*)[-+]?\d+|10⁻?[²³⁶⁹]|1e[-+]?\d+)"
@@ -120,7 +128,7 @@ def decimal_evidence(cells: list[str]) -> str | None:
 
 def spelled_unit(text: str) -> str | None:
     """The usual spelling of a common unit written in any letter case, or None if the text is not one."""
-    words = re.split(r"/|[ _]per[ _]", text.strip().lower())
+    words = re.split(r"/|[ _]per[ _]", _NEGATIVE_POWER.sub(r"/\1\2", text.strip().lower()))
     words = [re.sub(r"(?<=[wh])[ _,]?(?:th|el|t|e)$|\s", "", word) for word in words]
     if len(words) > 3 or not all(word in _SPELLED_UNITS for word in words):
         return None

@@ -15,7 +15,7 @@ from dynsim.inputs.tables.text import decode_bytes, unpack
 from dynsim.inputs.tables.workbook import is_workbook, sheet_as_text
 from dynsim.support.errors import InputError, suggest
 
-TABLE_OPTIONS = ("sheet", "encoding", "decimal", "missing", "dash")
+TABLE_OPTIONS = ("sheet", "encoding", "decimal", "missing", "dash", "headings")
 MOST_ROWS = 6_000_000
 MOST_COLUMNS = 2000
 # How Modelica's text tables declare their size.
@@ -66,6 +66,11 @@ class Table:
         self.above = [row for _, row in sample[:first]]
         self.sample = [row + [""] * (len(self.kinds) - len(row)) for _, row in sample[first:]]
         self.headings = _headings(self.above, self.kinds)
+        if "headings" in options:
+            given = [heading.strip() for heading in options["headings"].split(",")]
+            if len(given) > len(self.kinds):
+                raise InputError(f"{name}: #headings lists {len(given)} columns, but the table has {len(self.kinds)}")
+            self.headings[: len(given)] = given
         self._read: dict[int, list[str]] = {}
         self.lines = np.empty(0, dtype=int)
 
@@ -147,8 +152,11 @@ class Table:
     def text(self, column: int) -> list[str]:
         return self._read[column]
 
-    def numbers(self, column: int) -> tuple[np.ndarray, str | None]:
-        """A loaded column's values, NaN where missing, and the unit that its heading or its cells give."""
+    def numbers(self, column: int, role: str = "", codes: Sequence[float] = ()) -> tuple[np.ndarray, str | None]:
+        """A loaded column's values, NaN where missing, and the unit that its heading or its cells give.
+
+        `codes` are those of the file's format for a missing value. The user's may be for one `role`: `999:wind_speed`.
+        """
 
         def place(row: int) -> str:
             return f"{self.place(row)}: {self.label(column)}"
@@ -162,15 +170,16 @@ class Table:
             decimal = cells.decimal_evidence(column_cells) or cells.decimal_evidence(others)
             if decimal is None and (self._is_workbook or (self._separator == "," and "," not in "".join(column_cells))):
                 decimal = "."
-        codes = self._options.get("missing")
-        if codes and (words := {each.strip().lower() for each in codes.split(",") if not re.search(r"\d", each)}):
+        entries = [each.strip().lower() for each in self._options.get("missing", "").split(",")]
+        if words := {each for each in entries if each and not re.search(r"\d", each)}:
             column_cells = ["" if cell.lower() in words else cell for cell in column_cells]
         values, unit = cells.parse_numbers(column_cells, place, decimal, is_dot_doubtful=self._separator == ";")
-        if codes is None:
-            _refuse_codes(values, place)
-        elif codes.lower() != "none":
-            listed = [each for each in codes.replace(",", " ").split() if re.search(r"\d", each)]
-            values[np.isin(values, cells.parse_numbers(listed, lambda _: "the option missing", ".", False)[0])] = np.nan
+        scoped = [each.partition(":") for entry in entries if entry not in words for each in entry.split()]
+        listed = [code for code, _, scope in scoped if scope in ("", role)]
+        asked = cells.parse_numbers(listed, lambda _: "the option missing", ".", False)[0]
+        values[np.isin(values, [*asked, *codes])] = np.nan
+        if "none" not in words:
+            _refuse_codes(values, place, role)
         return values, cells.split_heading(self.headings[column])[1] or unit
 
     def dash_advice(self, column: int) -> str:
@@ -309,7 +318,7 @@ def _trimmed(row: list[str]) -> list[str]:
     return trimmed
 
 
-def _refuse_codes(values: np.ndarray, place: Callable[[int], str]) -> None:
+def _refuse_codes(values: np.ndarray, place: Callable[[int], str], role: str) -> None:
     """Refuses the numbers that loggers write for a missing value, where the real values come nowhere near them."""
     is_code = np.isin(values, _MISSING_CODES)
     others = values[~is_code & ~np.isnan(values)]
@@ -319,7 +328,9 @@ def _refuse_codes(values: np.ndarray, place: Callable[[int], str]) -> None:
     is_far &= (np.abs(values) > 100) | (lowest > -10)
     if (rows := np.flatnonzero(is_code & is_far)).size:
         code = f"{values[rows[0]]:g}"
+        # In another column of weather, such a code may be a real value.
+        scope = f":{role}" * bool(role and values[rows[0]] > -100)
         raise InputError(
-            f"{place(rows[0])} is {code}, a code for a missing value ({rows.size:,} in all); add #missing={code} "
-            "to the file's name to treat it as a gap, or #missing=none if it is a real value"
+            f"{place(rows[0])} is {code}, a code for a missing value ({rows.size:,} in all); add #missing={code}"
+            f"{scope} to the file's name to treat it as a gap, or #missing=none if it is a real value"
         )

@@ -52,20 +52,25 @@ class Record:
 
     def means(self, starts: np.ndarray, step: float) -> list[np.ndarray]:
         """Temperature, wind speed, DNI, GHI, DHI and the sun's vector, over the steps from these UTC times."""
-        middles = starts + step / 2
-        if self.years:
-            midnight = -round(self.longitude / 15) * HOUR
-            middles += clock.onto_record(middles, self.start, self.years, midnight)
-            middles -= np.floor((middles - self.start) / (self.end - self.start)) * (self.end - self.start)
+        middles = self.own_middles(starts, step)
         east, north, up = sun_vector(middles, self.latitude, self.longitude, step)
         temperature, wind_speed = self._air.means(middles - step / 2, step)
         dni, beam, diffuse = (np.maximum(each, 0.0) for each in self._light.means(middles - step / 2, step))
         is_up = up > 0
         return [temperature, np.maximum(wind_speed, 0.0), dni * is_up, beam * is_up + diffuse, diffuse, east, north, up]
 
+    def own_middles(self, starts: np.ndarray, step: float) -> np.ndarray:
+        """The middles of steps, on the record's own calendar."""
+        middles = starts + step / 2
+        if self.years:
+            midnight = -round(self.longitude / 15) * HOUR
+            middles += clock.onto_record(middles, self.start, self.years, midnight)
+            middles -= np.floor((middles - self.start) / (self.end - self.start)) * (self.end - self.start)
+        return middles
+
     @functools.cached_property
     def _air(self) -> Polylines:
-        return self._through_middles(list(self.values[:2]))
+        return self.through_middles(list(self.values[:2]))
 
     @functools.cached_property
     def _light(self) -> Polylines:
@@ -78,7 +83,7 @@ class Record:
         days -= days[0]
         if self.interval <= _KNOT_SPACING:
             is_lit = _with_lit_neighbours(sun_height(middles, self.latitude, self.longitude)) > 0
-            return self._through_middles([_into_daylight(dni, is_lit, days), beam * is_lit, diffuse + beam * ~is_lit])
+            return self.through_middles([_into_daylight(dni, is_lit, days), beam * is_lit, diffuse + beam * ~is_lit])
 
         per_row = max(math.ceil(self.interval / _KNOT_SPACING), _FEWEST_KNOTS_PER_ROW)
         spacing = self.interval / per_row
@@ -95,7 +100,7 @@ class Record:
         ]
         return Polylines(self.start, spacing, [_keeping_means(*part, wraps=self.years > 0) for part in parts])
 
-    def _through_middles(self, columns: list[np.ndarray]) -> Polylines:
+    def through_middles(self, columns: list[np.ndarray]) -> Polylines:
         if self.years:
             return Polylines(self.start + self.interval / 2, self.interval, [np.append(c, c[0]) for c in columns])
         return Polylines(self.start - self.interval * 1.5, self.interval, [np.pad(c, 2, "edge") for c in columns])

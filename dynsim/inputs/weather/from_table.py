@@ -1,25 +1,28 @@
-"""From a table of weather to a `Weather`: its site, its times, its values and their timing."""
+"""From a table of weather to a `Weather`: its site, its times and its values."""
 
+import contextlib
 import dataclasses
 from collections.abc import Mapping
 
 import numpy as np
 
 from dynsim.inputs.notes import Doubt
-from dynsim.inputs.source import duration, number
+from dynsim.inputs.source import number
 from dynsim.inputs.tables.axes import find_time_columns
+from dynsim.inputs.tables.bare_year import bare_rows, bare_year, numbering
 from dynsim.inputs.tables.grid import Grid
 from dynsim.inputs.tables.regular_rows import GRID_OPTIONS, make_grid
-from dynsim.inputs.tables.stamps import STAMP_OPTIONS
+from dynsim.inputs.tables.stamps import STAMP_OPTIONS, TimeColumns
 from dynsim.inputs.tables.table import TABLE_OPTIONS, Table
 from dynsim.inputs.tables.uneven_rows import evened
 from dynsim.inputs.time import clock
 from dynsim.inputs.time.clock import DAY, HOUR
-from dynsim.inputs.weather import irradiance
+from dynsim.inputs.weather import checks, irradiance
+from dynsim.inputs.weather.columns import COMPONENTS, MOIST_AIR, find_columns, is_constant, unread_light
 from dynsim.inputs.weather.curves import Record
-from dynsim.inputs.weather.formats import Format, find_columns, is_constant, recognise
-from dynsim.inputs.weather.sun import sun_height
-from dynsim.inputs.weather.values import UNIT_OPTIONS, checked
+from dynsim.inputs.weather.formats import recognise
+from dynsim.inputs.weather.formats.header import Format
+from dynsim.inputs.weather.values import UNIT_OPTIONS, Reader, moist_air
 from dynsim.inputs.weather.weather import Weather, nearest_zone
 from dynsim.support.errors import InputError
 
@@ -30,11 +33,16 @@ _SITE_RANGES = {
     "tilt": (0, 90, "deg"),
     "azimuth": (0, 360, "deg"),
 }
-_COLUMN_OPTIONS = ("temperature", "wind_speed", "dni", "ghi", "dhi", "plane_global")
+_AIR = ("temperature", "wind_speed")
+_LIGHT = (*COMPONENTS, "bhi", "plane_global", "plane_beam", "plane_diffuse", "plane_reflected")
 WEATHER_OPTIONS = (
     *_SITE_RANGES,
     "offset",
-    *_COLUMN_OPTIONS,
+    *_AIR,
+    *_LIGHT[:5],
+    "relative_humidity",
+    "dew_point",
+    "pressure",
     *UNIT_OPTIONS,
     *STAMP_OPTIONS,
     *GRID_OPTIONS,
@@ -42,15 +50,23 @@ WEATHER_OPTIONS = (
 )
 
 _LONGEST_STEP = 3 * HOUR
+_LONGEST_EXCERPT = 31 * DAY
 _ASSUMED_WIND_SPEED = 2.0
 
 
 def weather_from_table(table: Table, options: Mapping[str, str]) -> Weather:
     """The weather's name is the place that the file names, if any; its source is left empty."""
     form = recognise(table)
-    columns = _needed_columns(table, options)
-    site = _site(table, form, columns, options)
-    grid, values = _read_rows(table, form, columns, options)
+    found = find_columns(table, form, options)
+    reader = Reader(table, form, _needed_columns(table, found, options), options)
+    site = _site(table, form, reader.columns, options)
+    time_columns = form.time_columns or find_time_columns(table, options)
+    taken = {*found.values(), *(column for column in table.number_columns if column in (time_columns or ()))}
+    likely, possible = unread_light(table, form, taken) if checks.lacking(reader) else ([], [])
+    checks.refuse_unread(reader, likely)
+    # Two components give the third exactly, so only a plain hint stands in the way of that.
+    possible = possible if len(checks.lacking(reader)) > 1 else []
+    grid, values, problems = _read_rows(reader, time_columns, possible)
     latitude, longitude = site["latitude"], site["longitude"]
 
     site_zone = form.site_zone or (grid.timezone if grid.timezone != "UTC" and form.name == "table" else None)
@@ -61,15 +77,22 @@ def weather_from_table(table: Table, options: Mapping[str, str]) -> Weather:
             f"the stamps name no time zone and were read as {nearest_zone(longitude)} (option: timezone)"
         )
     stamps = first_stamp + np.arange(len(grid.rows)) * grid.step
-    light = {name: column for name, column in values.items() if name not in ("temperature", "wind_speed")}
-    offset = _timing(table, form, grid, stamps, light, site, options)
+    light = {name: values[name] for name in _LIGHT if name in values}
+    offset = checks.timing(reader, grid, stamps, irradiance.with_level_beam(light), site)
 
-    is_night = _is_night(stamps + offset, grid.step, latitude, longitude)
+    up = checks.highest_sun(stamps + offset, grid.step, latitude, longitude)
+    is_night = up < -0.02
+    unnamed = [
+        each for each in possible if str(each) in values and checks.looks_like_light(values[str(each)], is_night)
+    ]
+    checks.refuse_unread(reader, unnamed)
     for name, column in light.items():
-        light[name] = grid.fill(np.where(np.isnan(column) & is_night, 0.0, column), table.label(columns[name]))
+        light[name] = grid.fill(np.where(np.isnan(column) & is_night, 0.0, column), reader.label(name))
+    checks.check_agreement(reader, irradiance.with_level_beam(light), up, grid)
     dni, ghi, dhi = irradiance.complete(light, stamps + offset, grid.step, site, table.notes)
-    _check_night(ghi if "dni" not in light else dni, is_night, grid)
-    air = [_air(name, table, columns, values, grid, options) for name in ("temperature", "wind_speed")]
+    checks.check_night(ghi if "dni" not in light else dni, is_night, grid)
+    air = [_air(name, reader, values, grid) for name in _AIR]
+    moist = moist_air(reader, values, problems, air[0], dataclasses.replace(grid, notes=[]), site.get("elevation"))
 
     years = clock.whole_years(first_stamp, len(stamps) * grid.step)
     rows = np.array([*air, dni * ~is_night, ghi, dhi])
@@ -81,17 +104,19 @@ def weather_from_table(table: Table, options: Mapping[str, str]) -> Weather:
         "irradiance_minutes_after_stamp": round(offset / 60, 1),
     }
     place = (latitude, longitude, site.get("elevation", 0.0), site_zone or nearest_zone(longitude))
-    return Weather(*place, form.place_name or "", "", tuple(table.notes), record, grid.is_typical, details)
+    return Weather(*place, form.place_name or "", "", tuple(table.notes), record, grid.is_typical, details, moist)
 
 
-def _needed_columns(table: Table, options: Mapping[str, str]) -> dict[str, int]:
-    columns = find_columns(table, options)
-    if "dni" in columns or "ghi" in columns:
+def _needed_columns(table: Table, found: Mapping[str, int], options: Mapping[str, str]) -> dict[str, int]:
+    columns = dict(found)
+    if columns.keys() & {"dni", "ghi", "bhi"}:
         columns = {name: column for name, column in columns.items() if not name.startswith("plane")}
     elif "plane_beam" in columns or "plane_global" in columns:
         columns.pop("dhi", None)
+    if {"ghi", "dhi"} <= columns.keys():
+        columns.pop("bhi", None)
     problems = []
-    if not columns.keys() & {"dni", "ghi", "plane_beam", "plane_global"}:
+    if not columns.keys() & {"dni", "ghi", "bhi", "plane_beam", "plane_global"}:
         problems.append("no column of irradiance was recognised; add #ghi=COLUMN or #dni=COLUMN to the file's name")
     if "temperature" not in columns and not is_constant(options.get("temperature", "")):
         problems.append(
@@ -100,7 +125,12 @@ def _needed_columns(table: Table, options: Mapping[str, str]) -> dict[str, int]:
         )
     if problems:
         headings = ", ".join(table.label(column) for column in table.number_columns[:20])
-        raise InputError(*(f"{table.name}: {problem} (the columns are {headings})" for problem in problems))
+        about = f"the columns are {headings}"
+        if not any(table.headings):
+            about = (
+                "the table has no headings: give a column's number, or name them all, as in #headings=time,GHI,T_amb"
+            )
+        raise InputError(*(f"{table.name}: {problem} ({about})" for problem in problems))
     return columns
 
 
@@ -126,113 +156,79 @@ def _site(table: Table, form: Format, columns: Mapping[str, int], options: Mappi
 
 
 def _read_rows(
-    table: Table, form: Format, columns: Mapping[str, int], options: Mapping[str, str]
-) -> tuple[Grid, dict[str, np.ndarray]]:
-    """The grid, and each quantity on it, in its unit and with NaN in its gaps."""
-    time_columns = find_time_columns(table, options)
-    if time_columns is None:
-        raise InputError(f"{table.name}: no column of times was found; add one, written like 2016-07-01 13:00")
-    stamps = time_columns.read(table, columns.values(), options)
-    read = {name: table.numbers(column) for name, column in columns.items()}
-    stamps.timezone = form.stamp_zone or stamps.timezone
-    stamps.marks = "end" if form.name == "TMY3" else stamps.marks
-    grid = make_grid(stamps, np.array([values for values, _ in read.values()]), table.place, options, table.notes)
+    reader: Reader, time_columns: TimeColumns | None, others: list[int]
+) -> tuple[Grid, dict[str, np.ndarray], dict[str, str]]:
+    """The grid; each quantity on it, in its unit and with NaN in its gaps; and what is wrong with those of moist air.
+
+    The `others` are columns that are given as they stand, under their numbers.
+    """
+    table, form, options = reader.table, reader.form, reader.options
+    loaded = [*reader.columns.values(), *others]
+    numbers = None if time_columns else numbering(table, table.number_columns)
+    numbers = None if numbers in reader.columns.values() else numbers
+    stamps = time_columns and time_columns.read(table, loaded, options)
+    if not stamps:
+        table.load(loaded if numbers is None else [numbers, *loaded])
+    read = _without_empty({name: reader.as_written(name) for name in reader.columns if name not in MOIST_AIR}, reader)
+    if stamps:
+        stamps.timezone, stamps.marks = form.stamp_zone or stamps.timezone, form.marks or stamps.marks
+        stamps.is_held = False
+        grid = make_grid(stamps, np.array([values for values, _ in read.values()]), table.place, options, table.notes)
+    else:
+        grid = bare_year(bare_rows(table, numbers), table.name, table.place, options, table.notes)
     if grid.step > _LONGEST_STEP:
         step = clock.show_duration(grid.step)
         raise InputError(f"{table.name}: the rows are {step} apart, and weather needs one at least every 3 h")
 
-    values = {name: checked(name, *read[name], grid.step, table, column, options) for name, column in columns.items()}
+    values = {name: reader.checked(name, *column, grid.step) for name, column in read.items()}
+    problems = {}
+    for name in reader.columns.keys() & MOIST_AIR:
+        try:
+            values[name] = reader.checked(name, *reader.as_written(name), grid.step)
+        except InputError as error:
+            if name in options:
+                raise
+            problems[name] = str(error)
+    for other in others:
+        with contextlib.suppress(InputError):
+            values[str(other)] = table.numbers(other)[0]
     values = {name: grid.arrange(column) for name, column in values.items()}
     if grid.uneven:
         grid, values = evened(grid, values)
+    grid = _whole_or_part(grid, form)
+    return grid, {name: column[: len(grid.rows)] for name, column in values.items()}, problems
+
+
+def _without_empty(
+    read: dict[str, tuple[np.ndarray, str | None]], reader: Reader
+) -> dict[str, tuple[np.ndarray, str | None]]:
+    """A format's columns are there whether or not anything was measured for them."""
+    empty = [name for name, (values, _) in read.items() if name != "temperature" and np.isnan(values).all()]
+    if not (read.keys() - empty) & {"ghi", "dni", "bhi", "plane_global", "plane_beam"}:
+        return read
+    reader.table.notes.extend(Doubt(f"{reader.label(name)} has no values, and is left out") for name in empty)
+    return {name: column for name, column in read.items() if name not in empty}
+
+
+def _whole_or_part(grid: Grid, form: Format) -> Grid:
     length = len(grid.rows) * grid.step
     if clock.whole_years(grid.start, length - grid.step):
         # The midnight that closes the year is also the one that opens it.
-        grid = dataclasses.replace(grid, rows=grid.rows[:-1])
-    elif not clock.whole_years(grid.start, length):
-        found = f"{len(grid.rows):,} rows make {clock.show_duration(length)}, not a whole year"
-        if form.is_whole_years or grid.is_typical:
-            raise InputError(
-                f"{grid.slot_place(len(grid.rows) - 1)}: {found}; the file is cut short, so fetch it again"
-            )
-        if length < 365 * DAY:
-            table.notes.append(f"{found}, so a run must lie within them")
-    return grid, {name: column[: len(grid.rows)] for name, column in values.items()}
+        return dataclasses.replace(grid, rows=grid.rows[:-1])
+    if clock.whole_years(grid.start, length):
+        return grid
+    found = f"{len(grid.rows):,} rows make {clock.show_duration(length)}, not a whole year"
+    if form.is_whole_years or (grid.is_typical and length > _LONGEST_EXCERPT):
+        raise InputError(f"{grid.slot_place(len(grid.rows) - 1)}: {found}; the file is cut short, so fetch it again")
+    if length < 365 * DAY:
+        grid.notes.append((Doubt if grid.is_typical else str)(f"{found}, so a run must lie within them"))
+    return dataclasses.replace(grid, is_typical=False)
 
 
-def _timing(
-    table: Table,
-    form: Format,
-    grid: Grid,
-    stamps: np.ndarray,
-    light: Mapping[str, np.ndarray],
-    site: Mapping[str, float],
-    options: Mapping[str, str],
-) -> float:
-    """The seconds from a row's stamp to its irradiance."""
-    expected = grid.stamp_to_middle if form.offset is None or "stamp" in options else form.offset
-    if "offset" in options:
-        expected = duration("offset", options["offset"], -DAY, DAY)
-    fit = irradiance.fit_offset(stamps, grid.step, light, site["latitude"], site["longitude"], expected)
-    if fit and fit.is_poor:
-        table.notes.append(
-            Doubt("GHI, DHI and DNI do not agree with the sun's height; check the latitude and the columns")
-        )
-    if fit is None or not fit.is_clear or (fit.is_poor and abs(fit.offset - expected) < HOUR):
-        return expected
-    if "offset" in options or "stamp" in options:
-        table.notes.append(
-            f"irradiance is timed {_after(expected)}, as asked, but fits the sun best {_after(fit.offset)}"
-        )
-        return expected
-    # The sun passes a degree of longitude in 240 s.
-    error, if_mirrored = fit.offset - expected, -2 * site["longitude"] * 240
-    if (
-        "longitude" in options
-        and abs(error) > 1.5 * HOUR
-        and abs((error - if_mirrored + DAY / 2) % DAY - DAY / 2) < HOUR / 2
-    ):
-        raise InputError(
-            f"{table.name}: the irradiance fits the sun at longitude {-site['longitude']:g}, not {site['longitude']:g} "
-            f"(east is positive); correct that or the time zone, or add #offset={fit.offset / 60:g}min to the name"
-        )
-    table.notes.append(f"irradiance fits the sun best {_after(fit.offset)}, and is timed so (option: offset)")
-    return fit.offset
-
-
-def _after(offset: float) -> str:
-    return f"{abs(offset) / 60:.4g} min {'before' if offset < 0 else 'after'} each stamp" if offset else "at each stamp"
-
-
-def _is_night(middles: np.ndarray, step: float, latitude: float, longitude: float) -> np.ndarray:
-    """Whether the sun is well below the horizon for all of each row."""
-    heights = [sun_height(middles + shift, latitude, longitude) for shift in (-step / 2, 0.0, step / 2)]
-    return np.max(heights, axis=0) < -0.02
-
-
-def _check_night(light: np.ndarray, is_night: np.ndarray, grid: Grid) -> None:
-    bright = np.flatnonzero(is_night & (light > 20))
-    if light[bright].sum() > 0.02 * light.sum():
-        raise InputError(
-            f"{grid.slot_place(bright[0])}: {light[bright].sum() / light.sum():.0%} of the sunshine falls at night, "
-            "here for one; check the latitude, the longitude, and the options timezone and offset"
-        )
-    if bright.size:
-        grid.notes.append(Doubt(f"{bright.size:,} rows have sunshine at night, and any DNI in them is left out"))
-
-
-def _air(
-    name: str,
-    table: Table,
-    columns: Mapping[str, int],
-    values: Mapping[str, np.ndarray],
-    grid: Grid,
-    options: Mapping[str, str],
-) -> np.ndarray:
+def _air(name: str, reader: Reader, values: Mapping[str, np.ndarray], grid: Grid) -> np.ndarray:
     if name in values:
-        return grid.fill(values[name], table.label(columns[name]))
-    if is_constant(options.get(name, "")):
-        limits = (-90, 65, "degC") if name == "temperature" else (0, 75, "m/s")
-        return np.full(len(grid.rows), number(name, options[name], *limits))
-    table.notes.append(f"there is no wind speed, so it is taken as {_ASSUMED_WIND_SPEED:g} m/s (option: wind_speed)")
+        return grid.fill(values[name], reader.label(name))
+    if (constant := reader.constant(name)) is not None:
+        return np.full(len(grid.rows), constant)
+    grid.notes.append(f"there is no wind speed, so it is taken as {_ASSUMED_WIND_SPEED:g} m/s (option: wind_speed)")
     return np.full(len(grid.rows), _ASSUMED_WIND_SPEED)

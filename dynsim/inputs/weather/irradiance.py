@@ -58,6 +58,16 @@ def fit_offset(
     return Fit(expected + error, error != 0 and (len(stamps) * step > 20 * DAY or abs(error) >= HOUR))
 
 
+def with_level_beam(light: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The components, and whichever of GHI and DHI follows from the other and the beam on the horizontal."""
+    light = dict(light)
+    if "bhi" in light and "dhi" in light:
+        light.setdefault("ghi", light["bhi"] + light["dhi"])
+    elif "bhi" in light and "ghi" in light:
+        light["dhi"] = np.maximum(light["ghi"] - light["bhi"], 0.0)
+    return light
+
+
 def complete(
     light: Mapping[str, np.ndarray],
     times: np.ndarray,
@@ -66,12 +76,18 @@ def complete(
     notes: list[str],
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """DNI, GHI and DHI from whichever components there are. `times` are the middles of the rows, in UTC."""
-    dni, ghi, dhi = (light.get(name) for name in ("dni", "ghi", "dhi"))
+    dni, ghi, dhi = map(with_level_beam(light).get, ("dni", "ghi", "dhi"))
     if dni is not None and ghi is not None and dhi is not None:
         return dni, ghi, dhi
     sun = sun_vector(times, site["latitude"], site["longitude"], step)
     up = np.maximum(sun[2], 0.0)
-    if dni is None and ghi is None:
+    if dni is None and "bhi" in light:
+        dni = _beam_normal(light["bhi"], up)
+        notes.append("there is no DNI, so it is derived from the beam on the horizontal")
+        if dhi is None:
+            dhi = 0.15 * dni * up
+            notes.append("there is no DHI, so it is taken as 15 % of the beam; that is too rough for flat collectors")
+    elif dni is None and ghi is None:
         if "plane_beam" in light:
             return _from_plane_components(light, sun, site, notes)
         ghi, dni = _from_plane_total(light["plane_global"], times, sun, site)

@@ -21,8 +21,9 @@ from dynsim.inputs.tables.workbook import is_workbook
 from dynsim.inputs.time import clock
 from dynsim.inputs.weather import pvgis
 from dynsim.inputs.weather.curves import Record
-from dynsim.inputs.weather.formats import pvgis_json_as_text
+from dynsim.inputs.weather.formats import as_table
 from dynsim.inputs.weather.from_table import WEATHER_OPTIONS, weather_from_table
+from dynsim.inputs.weather.humidity import MoistAir
 from dynsim.inputs.weather.weather import Weather
 from dynsim.support import cache, units
 from dynsim.support.errors import InputError
@@ -123,37 +124,35 @@ def _parse(content: bytes, name: str, options: Mapping[str, str]) -> Weather:
     if is_workbook(content):
         return weather_from_table(open_table(content, name, options), options)
     text = decode_bytes(content, name, options.get("encoding"))
-    if not text[:1000].lstrip().startswith("{"):
-        return weather_from_table(Table(text, name, options), options)
-    table = Table(pvgis_json_as_text(text, name), name, options)
-    table.counts_rows = True
-    return weather_from_table(table, options)
+    return weather_from_table(as_table(text, name, options), options)
 
 
 def _cached(content_digest: str, read: Callable[[], bytes], name: str, options: Mapping[str, str]) -> Weather:
     def make() -> dict[str, np.ndarray]:
         weather = _parse(read(), name, options)
-        record = weather._data
+        record, air = weather._data, weather._moist_air
         assert isinstance(record, Record)
         site = [weather.latitude, weather.longitude, weather.elevation, weather.timezone, weather.name]
         facts = [
             site,
-            [(note, isinstance(note, Doubt)) for note in weather.notes],
+            [[(note, isinstance(note, Doubt)) for note in notes] for notes in (weather.notes, air.notes)],
+            air.problem,
             [record.start, record.interval, record.years],
             weather._is_typical,
             weather._details,
         ]
         _make_room()
-        return {"values": record.values, "facts": np.array(json.dumps(facts))}
+        return {"values": record.values, "facts": np.array(json.dumps(facts)), **air.rows}
 
     arrays = cache.cached_arrays(
         "weather", cache.digest(content_digest, sorted(options.items()), _READER_VERSION), make
     )
-    site, marked_notes, timing, is_typical, details = json.loads(str(arrays["facts"]))
+    site, marked_notes, problem, timing, is_typical, details = json.loads(str(arrays["facts"]))
     (latitude, longitude, elevation, timezone, place), (start, interval, years) = site, timing
-    notes = tuple(Doubt(note) if is_doubt else note for note, is_doubt in marked_notes)
+    notes, air_notes = (tuple(Doubt(note) if is_doubt else note for note, is_doubt in each) for each in marked_notes)
+    air = MoistAir({key: arrays[key] for key in ("pressure", "relative_humidity") if key in arrays}, problem, air_notes)
     record = Record(latitude, longitude, start, interval, years, arrays["values"])
-    return Weather(latitude, longitude, elevation, timezone, place, "", notes, record, is_typical, details)
+    return Weather(latitude, longitude, elevation, timezone, place, "", notes, record, is_typical, details, air)
 
 
 def _make_room() -> None:

@@ -3,11 +3,12 @@
 import functools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from dynsim.inputs.notes import about
 from dynsim.inputs.profiles.profile import Profile
 from dynsim.inputs.source import join_options, number
 from dynsim.inputs.time import clock
@@ -15,6 +16,7 @@ from dynsim.inputs.time.clock import DAY, HOUR
 from dynsim.inputs.time.resampling import remembered
 from dynsim.inputs.time.timeline import Timeline, make_timeline
 from dynsim.inputs.weather.curves import Record
+from dynsim.inputs.weather.humidity import MOIST_AIR_COLUMNS, AirSeries, MoistAir
 from dynsim.inputs.weather.sun import sun_height
 from dynsim.support import cache
 from dynsim.support.errors import InputError
@@ -52,6 +54,7 @@ class Weather:
     _data: Record | tuple[float, ...]
     _is_typical: bool = True
     _details: Mapping[str, Any] = field(default_factory=dict)
+    _moist_air: MoistAir = field(default_factory=MoistAir)
 
     @classmethod
     def constant(
@@ -64,6 +67,7 @@ class Weather:
         sun_azimuth: float | str = 180.0,
         latitude: float | str = 0.0,
         longitude: float | str = 0.0,
+        relative_humidity: float | str | None = None,
     ) -> "Weather":
         """Weather that never changes, under a sun that stands still. Angles are in degrees, clockwise from north."""
         given = {
@@ -83,7 +87,8 @@ class Weather:
         east, north = level * math.sin(math.radians(azimuth)), level * math.cos(math.radians(azimuth))
         values = (temperature, wind, direct, direct * up + diffuse, diffuse, east, north, up)
         source = join_options("constant:", given)
-        return cls(site[0], site[1], 0.0, nearest_zone(site[1]), "constant weather", source, (), values)
+        weather = cls(site[0], site[1], 0.0, nearest_zone(site[1]), "constant weather", source, (), values)
+        return weather._with_humidity(relative_humidity)
 
     @classmethod
     def clear_sky(
@@ -94,6 +99,7 @@ class Weather:
         ambient_temperature: float | str = 20.0,
         wind_speed: float | str = 0.0,
         linke_turbidity: float | str = 3.0,
+        relative_humidity: float | str | None = None,
     ) -> "Weather":
         """A year without clouds at a site (Ineichen and Perez, 2002), with steady air."""
         given = {
@@ -106,13 +112,14 @@ class Weather:
         }
         record = _clear_sky_record(*given.values())
         site = (record.latitude, record.longitude, given["elevation"], nearest_zone(record.longitude))
-        return cls(*site, "clear sky", join_options("clear-sky:", given), (), record)
+        return cls(*site, "clear sky", join_options("clear-sky:", given), (), record)._with_humidity(relative_humidity)
 
     @functools.cached_property
     def digest(self) -> str:
         """A hash of everything that can change a result."""
         content = self._data.digest if isinstance(self._data, Record) else self._data
-        return cache.digest(content, self.latitude, self.longitude, self.elevation, self.timezone, self._is_typical)
+        site = (self.latitude, self.longitude, self.elevation, self.timezone)
+        return cache.digest(content, *site, self._is_typical, *[self._moist_air.digest] * bool(self._moist_air.rows))
 
     def timeline(
         self,
@@ -155,6 +162,7 @@ class Weather:
             rows, interval, means = 8760, HOUR, list(self._data[:5])
         temperature, wind_speed, *irradiances = means
         dni, ghi, dhi = (each * rows * interval / 3.6e6 for each in irradiances)
+        humidity = self._moist_air.rows.get("relative_humidity")
         return {
             "name": self.name,
             "source": self.source,
@@ -173,6 +181,7 @@ class Weather:
             "dhi_kWh_per_m2": dhi,
             "mean_temperature_degC": temperature,
             "mean_wind_speed_m_per_s": wind_speed,
+            "mean_relative_humidity": None if humidity is None else float(humidity.mean()),
             "irradiance_minutes_after_stamp": 0.0,
             **self._details,
             "notes": list(self.notes),
@@ -186,6 +195,38 @@ class Weather:
 
     def __repr__(self) -> str:
         return f"<Weather {self.name} at {self.latitude:g}, {self.longitude:g}>"
+
+    def _with_humidity(self, written: float | str | None) -> "Weather":
+        if written is None:
+            return self
+        share = number("relative_humidity", written, 0, 1)
+        source = join_options(self.source, {"relative_humidity": share})
+        return replace(self, source=source, _moist_air=MoistAir({"relative_humidity": np.array([share])}))
+
+    def _air_series(self, name: str) -> Profile:
+        """One of the `MOIST_AIR_COLUMNS`. Raises `InputError` if it takes humidity, and there is none."""
+        air, record = self._moist_air, self._data if isinstance(self._data, Record) else None
+        if name != "ambient_pressure" and "relative_humidity" not in air.rows:
+            constant = "a constant such as #relative_humidity=60%"
+            if air.problem:
+                raise InputError(f"the humidity cannot be read: {self.name}{air.problem}; or else add {constant}")
+            column = "#relative_humidity=COLUMN, #dew_point=COLUMN or " * ("format" in self._details)
+            raise InputError(f"the weather ({self.name}) has no humidity; add {column}{constant} to its name")
+        temperature = np.array(self._data[:1]) if isinstance(self._data, tuple) else self._data.values[0]
+        values = air.values(name, temperature, self.elevation)
+        timing = (record.start, record.interval) if record else (0.0, HOUR)
+        # It counts as typical, since the weather's own check says whether it covers a run.
+        return AirSeries(
+            values,
+            *timing,
+            MOIST_AIR_COLUMNS[name],
+            "UTC",
+            True,
+            self.name,
+            name,
+            about(self.name, air.notes),
+            _record=record,
+        )
 
     def _sample(self, timeline: Timeline, first: int, count: int) -> np.ndarray:
         self._check_covers(timeline)

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from inputs.samples import write
 
+from blocks import Pump
 from dynsim import InputError, Weather, read_series
 from dynsim.inputs import as_profile
 from dynsim.inputs.notes import Doubt
@@ -239,3 +240,14 @@ def test_an_amount_cannot_be_interpolated_nor_a_power_counted():
         read_series(FILES / "load_monthly.csv", interpolate=True)
     with pytest.raises(InputError, match="leave out #counter"):
         read_series(FILES / "load_irregular.csv", counter=True)
+
+
+@pytest.mark.parametrize("unit", ["kg/s", "m3/s"])
+def test_slightly_negative_flows_at_rest_are_zero_with_one_warning(tmp_path, unit):
+    rows = map(",".join, zip(stamps(3), ["-0.004", "2", "0"], strict=True))
+    path = write(tmp_path, "\n".join([f"time,flow [{unit}]", *rows]))
+    with pytest.warns(UserWarning, match=r'1 slightly negative value of "flow') as caught:
+        pump = Pump(flow=str(path))
+    assert pump.flow.values.tolist() == [0, 2, 0] and len(caught) == 1
+    with pytest.raises(InputError, match="reaches"):
+        Pump(flow=f"{path}#unit=kg/s#scale=-1")

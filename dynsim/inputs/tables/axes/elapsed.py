@@ -31,6 +31,11 @@ def find(table: Table, options: Mapping[str, str]) -> TimeColumns | None:
     return TimeColumns({"elapsed": column}, reader=reader)
 
 
+def of_rows(column: int) -> TimeColumns:
+    """For a format whose rows are intervals, and are timed in seconds."""
+    return TimeColumns({"elapsed": column}, reader=functools.partial(_read, seconds=1.0, is_modelica=False))
+
+
 def _stated_unit(table: Table, column: int) -> str | None:
     """The unit in the heading; or seconds, if nothing else counts in such steps."""
     heading = table.headings[column].lower()
