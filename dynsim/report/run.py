@@ -65,19 +65,27 @@ def run_page(results: Results, names: Sequence[str] = (), verdicts: Sequence[Any
     return page.page(results.name, [description, f"{period_text(results)}; {results.weather['name']}"], sections)
 
 
-def _summary(results: Results) -> list[str]:
+def headline_keys(summary: dict[str, Any]) -> list[str]:
+    return [key for key in keys_among(_HEADLINES, summary) if summary.get(key)][:_MOST_HEADLINES]
+
+
+def alerts(results: Results) -> list[str]:
     summary = results.summary
-    keys = [key for key in keys_among(_HEADLINES, summary) if summary.get(key)][:_MOST_HEADLINES]
-    alerts = [results.notes[0]] if results.partial else []
+    found = [results.notes[0]] if results.partial else []
     if (summary["unmet_MWh"] or 0) > 1e-3 * (summary["demand_MWh"] or 0) > 0:
-        alerts.append(f"{summary['unmet_MWh'] / summary['demand_MWh']:.1%} of the demand is not met.")
+        found.append(f"{summary['unmet_MWh'] / summary['demand_MWh']:.1%} of the demand is not met.")
+    return found
+
+
+def _summary(results: Results) -> list[str]:
+    summary, keys = results.summary, headline_keys(results.summary)
     tables = [
         page.heading(title)
         + page.table((), [(label, number, unit_text(unit) if unit else " ") for label, number, unit in rows])
         for title, rows in summary_rows(summary).items()
     ]
     headlines = page.cards((label_of(key), *figure_text(key, summary[key])) for key in keys)
-    return [*map(page.alert, alerts), headlines, page.columns(*tables)]
+    return [*map(page.alert, alerts(results)), headlines, page.columns(*tables)]
 
 
 def _costs(results: Results, figures: dict[str, go.Figure]) -> list[str]:
