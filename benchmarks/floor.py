@@ -222,7 +222,7 @@ def fused_run(rows, weather, waste_heat, dt, oil, process, tht, field, store, zo
             rows[step, column] = row[column]
 
 
-def _design(blocks) -> tuple:
+def design(blocks) -> tuple:
     """The plant's constants, from its blocks once they are set up."""
     demand, tht, field, tank, source = (blocks[name] for name in ("process", "tht", "field", "tank", "waste_heat"))
     assert not tank.is_stiff and not field.node_mass and field.axis == "north-south"
@@ -262,9 +262,9 @@ def year(plant: dynsim.Plant, weather: dynsim.Weather) -> tuple[float, np.ndarra
     tank, steps = blocks["tank"], timeline.steps
     boundaries = weather.sample(timeline, 0, steps), blocks["waste_heat"].available.sample(timeline, 0, steps)
     state = tank.zone_enthalpy.copy(), tank.temperature.copy(), *np.zeros((3, tank.zones))
-    rows, design = np.empty((steps, ZONES_FROM + tank.zones)), _design(blocks)
+    rows, constants = np.empty((steps, ZONES_FROM + tank.zones)), design(blocks)
     began = time.perf_counter()
-    fused_run(rows, *boundaries, plant.step, *design, *state)
+    fused_run(rows, *boundaries, plant.step, *constants, *state)
     return time.perf_counter() - began, rows
 
 

@@ -10,7 +10,7 @@ from benchmarks.small_plant import AMBIENT, HEAT_CAPACITY, HOT, LOAD, RETURN, SU
 YEAR, STEP = 365 * 86400, 600.0
 _ZONE_CAPACITY = plant.VOLUME * plant.DENSITY * HEAT_CAPACITY / ZONES
 
-_MODELICA = f"""
+MODELICA = f"""
 model SmallPlant
   parameter Real cp = {HEAT_CAPACITY}, capacity = {_ZONE_CAPACITY}, loss = {ZONE_LOSS}, ambient = {AMBIENT};
   parameter Real hot = {HOT}, supply = {SUPPLY}, back = {RETURN}, load = {LOAD};
@@ -43,7 +43,7 @@ end SmallPlant;
 def rumoca_year() -> tuple[float, float]:
     import rumoca
 
-    model = rumoca.Session().loads(_MODELICA, model="SmallPlant")
+    model = rumoca.Session().loads(MODELICA, model="SmallPlant")
     settings = rumoca.SimConfig(solver="rk-like", rtol=1e-6, atol=1e-6, max_wall_seconds=60)
     started = time.perf_counter()
     result = model.simulate((0, YEAR), dt=STEP, config=settings)
