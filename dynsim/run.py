@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
+from dynsim.engine.externals import Externals
 from dynsim.engine.handover import Column, Event, RunSetup, Totals
 from dynsim.engine.jit import library
 from dynsim.engine.machine import Machine
@@ -82,6 +83,7 @@ class Run:
         }
         recorded = [cell for each in cells.values() for cell in each]
         self.machine = Machine(memory, weather, timeline, recorded, progress.compiling if compiled else None)
+        self.externals = Externals(memory, progress.compiling if compiled else None)
         self.first_state = self.machine.state()
         columns, first = [], 0
         for name, (unit, description, is_state, _) in chosen.items():
@@ -94,6 +96,7 @@ class Run:
         review = plant.review_weather(weather) if plant.review_weather else []
         notes = [*plant.notes, *review, *weather.notes, *(note for each in profiles.values() for note in each.notes)]
         notes += [*air_notes, *assembly.notes]
+        notes += self.externals.notes
         notes += [f"{name}: {doubt}" for name, each in profiles.items() for doubt in each._doubts(timeline)]
         self.setup = RunSetup(
             plant, assembly, weather, timeline, tuple(columns), first, list(dict.fromkeys(notes)), unsized, every
@@ -121,14 +124,23 @@ class Run:
         last = done + steps
         while done < last:
             try:
-                machine.advance(recorder.room(done, machine.steps_ready(last - done)))
+                machine.advance(recorder.room(done, machine.steps_ready(min(last - done, self.externals.longest_call))))
             finally:
                 done = machine.steps_done
                 recorder.filled(done)
+                if self.externals.members:
+                    self._log_externals()
             if done < last:
                 if machine.condition_met is not None:
                     break
                 self.progress.stepped(done, machine.timeline.steps)
+
+    def _log_externals(self) -> None:
+        for time, block, text, is_warning in self.externals.take_messages():
+            self.events.append(Event(time, f"{block}: {text}"))
+            opening = f"{block} warns"
+            if is_warning and not any(note.startswith(opening) for note in self.setup.notes):
+                self.setup.notes.append(f"{opening} at {time:.10g} s: {text} (the events have its whole log)")
 
     def totals(self, with_reference: bool = True) -> Totals:
         machine, assembly = self.machine, self.setup.assembly

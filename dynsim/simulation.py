@@ -240,7 +240,8 @@ class Simulation:
         if missing := -self.steps_done % self._run.setup.steps_per_row:
             raise InputError(f"with record_every, a snapshot needs a whole row; advance by {missing:,} more steps")
         journal = self._player.journal if self._player and self._player.journal.entries else None
-        return Snapshot(self._identity, self._machine.state(), tuple(self._run.events), journal)
+        externals = self._run.externals.states()
+        return Snapshot(self._identity, self._machine.state(), tuple(self._run.events), journal, externals)
 
     def restore(self, snapshot: Snapshot) -> None:
         """Go to a snapshot. Your own processes cannot be rewound: they end, with a warning."""
@@ -317,7 +318,9 @@ class Simulation:
                 self._playing().add(each, 0)
 
     def _go_to(self, snapshot: Snapshot) -> None:
+        self._run.externals.restore(dict(snapshot._externals))
         self._machine.restore(snapshot._state)
+        self._run.externals.link()
         self._run.events = list(snapshot._events)
         self._run.recorder.rewind(self.steps_done // self._run.setup.steps_per_row)
         self._player = None

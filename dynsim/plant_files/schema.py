@@ -73,7 +73,8 @@ def _block(block_types: Mapping[str, type[Block]]) -> _Schema:
     rules = [
         {
             "if": {"type": "object", "properties": {"type": {"const": name}}, "required": ["type"]},
-            "then": _settings(each, {"type": _TEXT}),
+            # An FMU's settings are in its file.
+            "then": _settings(each, {"type": _TEXT}) | {"additionalProperties": each.runs_native_code},
         }
         for name, each in block_types.items()
     ]

@@ -1,5 +1,6 @@
 """Snapshots of a simulation, in memory and on disk."""
 
+import base64
 import dataclasses
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,7 @@ class Snapshot:
     _state: MachineState
     _events: tuple[Event, ...]
     _journal: Any  # of the ready-made events, as plain data; None without any
+    _externals: tuple[tuple[str, Any], ...] = ()  # FMUs' states, by block; one that is not here is at its start
 
 
 def identity(run: Run) -> dict[str, str]:
@@ -52,11 +54,15 @@ def check_identity(found: dict[str, str], own: dict[str, str], what: str) -> Non
 def write(path: str | Path, snapshot: Snapshot, run: Run) -> Path:
     """The state, and the series so far. The file holds only numbers and text: opening one runs no code."""
     state, steps, width = snapshot._state, run.machine.steps_done // run.setup.steps_per_row, run.setup.width
+    for name, saved in snapshot._externals:
+        if not isinstance(saved, bytes):
+            raise InputError(f"{name}: its FMU cannot write its state out (canSerializeFMUstate); take a snapshot")
     results = run.recorder.results(run.totals(with_reference=False))
     about = {
         "identity": snapshot._identity,
         "tripped": sorted(state.tripped),
         "overridden": sorted(state.overridden),
+        "externals": {name: base64.b64encode(saved).decode() for name, saved in snapshot._externals},
         "events": snapshot._events,
         "journal": snapshot._journal,
         "steps": steps,
@@ -86,7 +92,8 @@ def read(path: str | Path, run: Run, own_identity: dict[str, str]) -> Snapshot:
         if values.shape != run.machine.values.shape or rows.shape != (steps, width) or steps > most:
             raise ValueError("its arrays have the wrong size")
         state = MachineState(values[()], frozenset(about["tripped"]), frozenset(about["overridden"]))
-        snapshot = Snapshot(own_identity, state, _events(about["events"]), about["journal"])
+        externals = tuple((name, base64.b64decode(text)) for name, text in about.get("externals", {}).items())
+        snapshot = Snapshot(own_identity, state, _events(about["events"]), about["journal"], externals)
         marks = [Totals(**mark | {"events": _events(mark["events"])}) for mark in about["marks"]]
         # Reading checks the sums, so damage is found before anything has changed.
         for first, last in series.spans(steps, series.chunk_rows(steps, width)):

@@ -6,7 +6,8 @@ from typing import Any
 
 def call_external(function: int, record: int, clock: Any) -> bool:
     """Call other compiled code with a record, which starts with the address of the Python object that stands for it."""
-    ctypes.py_object.from_address(record).value.call_in_python(clock)
+    owner: Any = ctypes.py_object.from_address(record).value
+    owner.call_in_python(clock)
     return True
 
 

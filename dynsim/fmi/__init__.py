@@ -1,0 +1,1 @@
+"""The Functional Mock-up Interface: FMUs as blocks, and plants as FMUs."""
