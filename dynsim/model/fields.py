@@ -18,7 +18,8 @@ from dynsim.fluids.fluid import CONSTANT_PROPERTY_UNITS, Fluid
 from dynsim.inputs import Profile, as_profile
 from dynsim.inputs.notes import warn_of_doubts
 from dynsim.support.errors import InputError, suggest
-from dynsim.support.units import format_quantity, looks_like_quantity, parse_quantity
+from dynsim.support.money import Amount, currency_of
+from dynsim.support.units import format_quantity, looks_like_quantity, parse_amount
 
 REQUIRED: Any = ...
 MASS_FLOW, VOLUME_FLOW = "kg/s", "m^3/s"
@@ -123,7 +124,9 @@ class Param(Setting):
 
     def _parse_number(self, unit: str, value: Any) -> float:
         if isinstance(value, str):
-            number = parse_quantity(value, unit)
+            number = parse_amount(value, unit)
+        elif isinstance(value, Amount):
+            number = value if currency_of(unit) else float(value)
         elif type(value) is float or isinstance(value, numbers.Real | np.bool_):
             number = float(value)
         else:

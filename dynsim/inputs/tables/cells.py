@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from dynsim.support.errors import InputError
+from dynsim.support.money import spelled_currency
 
 MISSING = frozenset(
     {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "#n/a", "#nv", "n/e", "n.a.", "nan", "null", "none", "<na>"}
@@ -25,14 +26,15 @@ LEADING_DATE = re.compile(rf"(?:{_WORD},? )??({DATE})(?![.,]\d+$)")
 
 _NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _SPACES_IN_NUMBERS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))|^'")
-_AFFIXED = re.compile(r"([-+]?)\s*([€$£]|EUR)?\s*([-+]?[\d.,]+(?:[eE][-+]?\d+)?)\s*(.{0,16})")
+_AFFIXED = re.compile(r"([-+]?)\s*([€$£]|EUR|USD|GBP|CHF)?\s*([-+]?[\d.,]+(?:[eE][-+]?\d+)?)\s*(.{0,16})")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
 
-_UNIT_WORDS = "W kW MW GW Wh kWh MWh GWh J kJ MJ GJ EUR ct kg t g l s min h K C F degC degF bar Pa kPa MPa m km mph"
+_UNIT_WORDS = "W kW MW GW Wh kWh MWh GWh J kJ MJ GJ ct kg t g l s min h K C F degC degF bar Pa kPa MPa m km mph"
 _UNIT_WORDS += " hPa mbar"
 _SPELLED_UNITS = {word.lower(): word for word in _UNIT_WORDS.split()}
-_SPELLED_UNITS |= {"€": "EUR", "euro": "EUR", "%": "%", "hr": "h", "knots": "knot", "kelvin": "K"}
+_SPELLED_UNITS |= {"%": "%", "hr": "h", "knots": "knot", "kelvin": "K"}
 _SPELLED_UNITS |= dict.fromkeys(("°c", "ºc", "℃", "celsius", "degreecelsius", "degreesc", "deg.c"), "degC")
+_SPELLED_UNITS |= {word: spelled_currency(word) or "" for word in ("€", "euro", "eur", "$", "usd", "£", "gbp", "chf")}
 _SPELLED_UNITS |= dict.fromkeys(("°f", "fahrenheit"), "degF")
 _SPELLED_UNITS |= {f"m{power}": f"m^{power[-1]}" for power in ("2", "3", "^2", "^3", "**2", "**3")} | {
     "m²": "m^2",
@@ -130,9 +132,13 @@ def spelled_unit(text: str) -> str | None:
     """The usual spelling of a common unit written in any letter case, or None if the text is not one."""
     words = re.split(r"/|[ _]per[ _]", _NEGATIVE_POWER.sub(r"/\1\2", text.strip().lower()))
     words = [re.sub(r"(?<=[wh])[ _,]?(?:th|el|t|e)$|\s", "", word) for word in words]
-    if len(words) > 3 or not all(word in _SPELLED_UNITS for word in words):
+    known = [_SPELLED_UNITS.get(word, "") for word in words]
+    # Rarer currencies count only in a price, since COP or TRY alone is seldom money.
+    if len(words) > 1 and not known[0]:
+        known[0] = "p" if words[0] == "p" and words[1] == "kwh" else spelled_currency(words[0]) or ""
+    if len(words) > 3 or not all(known):
         return None
-    unit = "/".join(_SPELLED_UNITS[word] for word in words)
+    unit = "/".join(known)
     return {"C": "degC", "F": "degF"}.get(unit, unit)
 
 
@@ -182,7 +188,7 @@ def _bare_number(cell: str) -> tuple[str | None, str | None]:
     if match is None or not _NUMBER.fullmatch(match[1] + match[3]):
         return None, None
     written = match[4] or match[2]
-    unit = spelled_unit(written) or (written if written in ("$", "£") else None) if written else None
+    unit = spelled_unit(written) if written else None
     return (None, None) if written and not unit else (match[1] + match[3], unit)
 
 
