@@ -64,6 +64,9 @@ def size_store(loop: Loop, plant: Plant, weather: Weather, simulate: Callable[..
     for hours in (_FACTORS * excess_hours).round(3).tolist():
         if hours >= _LEAST_HOURS:
             costs[hours] = _solar_cost(simulate(_with_hours(trial, loop, hours), record=[]))
+            # Each further hour of store saves less than the last, so a cost that has risen twice goes on rising.
+            if len(costs) > 3 and (last := list(costs.values())[-3:])[0] < last[1] < last[2]:
+                break
     return _with_hours(plant, loop, min(costs, key=costs.__getitem__))
 
 
