@@ -76,7 +76,8 @@ def _read(source: Any, options: Mapping[str, Any]) -> Weather:
     items = tuple(merge_options(name, written, options, WEATHER_OPTIONS).items())
     if name.lower().startswith("pvgis:"):
         content = pvgis.download(name)
-        return _named(_cached(cache.digest(content), lambda: content, name, dict(items)), name, name, dict(items))
+        weather = _named(_cached(cache.digest(content), lambda: content, name, dict(items)), name, name, dict(items))
+        return dataclasses.replace(weather, _details={**weather._details, **pvgis.origin(content)})
     path = _DEFAULT_FILE if name == _DEFAULT else locate(name)
     return _from_file(name, path, fingerprint(path), items)
 

@@ -6,9 +6,10 @@ import threading
 import types
 
 import pytest
+import study_plant
 from inputs.samples import pvgis_json, sky
 
-from dynsim import InputError, read_weather
+from dynsim import InputError, read_results, read_weather, simulate
 from dynsim.inputs.weather import pvgis
 
 
@@ -75,6 +76,28 @@ def test_a_busy_server_is_asked_again_after_longer_and_longer_pauses(server):
     server.first = [(429, {"Retry-After": "2"}), (529, {}), (200, {"Content-Length": "99"})]
     assert read_weather("pvgis:37.1,14.6").describe()["rows"] == 8760
     assert server.pauses == [2, 3, 9]
+
+
+def test_the_results_keep_the_version_the_database_and_the_years(server, monkeypatch, tmp_path):
+    assert pvgis._SERVER.endswith("/v5_3")
+    monkeypatch.setenv("DYNSIM_PVGIS_URL", f"http://127.0.0.1:{server.port}/api/v5_3")
+    year = json.loads(pvgis_json(sky(10)))
+    year["inputs"]["meteo_data"] = {"radiation_db": "PVGIS-SARAH3", "year_min": 2005, "year_max": 2023}
+    server.body = json.dumps(year)
+    simulate(study_plant.build(), "pvgis:37.1,14.6", days=1, out=tmp_path / "a.h5", compiled=False)
+    kept = read_results(tmp_path / "a.h5").weather
+    assert server.requests[0].startswith("/api/v5_3/tmy?") and kept["pvgis_version"] == "5.3"
+    assert (kept["radiation_database"], kept["database_years"]) == ("PVGIS-SARAH3", [2005, 2023])
+
+
+def test_a_real_answer_is_cached_and_reads_like_its_file(server, data):
+    file = data / "weather" / "piedmont.json"
+    server.body = file.read_text("utf-8")
+    for _ in range(2):
+        assert (
+            read_weather("pvgis:45,8").describe()["dni_kWh_per_m2"] == read_weather(file).describe()["dni_kWh_per_m2"]
+        )
+    assert len(server.requests) == 1
 
 
 def test_a_server_that_stays_busy(server):
