@@ -55,7 +55,11 @@ def join_options(name: str, options: Mapping[str, object]) -> str:
 
 
 def locate(name: str, folder: Path | None = None) -> Path:
-    return (folder or Path()) / os.path.expanduser(name)  # noqa: PTH111 - Path.expanduser raises for "~$book.xlsx"
+    path = (folder or Path()) / os.path.expanduser(name)  # noqa: PTH111 - Path.expanduser raises for "~$book.xlsx"
+    if "\\" in name and not os.path.lexists(path):  # written on Windows, and read elsewhere
+        other = locate(name.replace("\\", "/"), folder)
+        return other if os.path.lexists(other) else path
+    return path
 
 
 def fingerprint(path: Path) -> str:

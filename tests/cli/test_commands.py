@@ -154,11 +154,12 @@ def test_a_failed_simulation_ends_with_1(command):
         ("check run.h5", "this is a results file"),
         ("blocks Tnak", 'did you mean "Tank"'),
         ("series missing.csv", "no such file"),
-        ("schema --out /dev/null/schema.json", "schema.json cannot be written"),
+        ("schema --out a-file/schema.json", "schema.json cannot be written"),
         ("rum", "rum"),
     ],
 )
 def test_bad_input_ends_with_2_and_a_message(command, arguments, message):
+    Path("a-file").touch()
     status, output, errors = command(*arguments.split())
     assert (status, output) == (2, "")
     assert message in errors

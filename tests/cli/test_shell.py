@@ -55,3 +55,11 @@ def test_times_before_1970_are_exported(desk):
     desk.command("run", "plant.py", *SHORT, "--start", "1961-01-01", "--out", "a.h5")
     assert desk.command("export", "a.h5", "--series", "heater.loss", "--out", "a.csv").status == 0
     assert "1961-01-01" in Path("a.csv").read_text("utf-8").splitlines()[1]
+
+
+def test_a_path_with_backslashes_is_found_on_any_platform(desk):
+    Path("data").mkdir()
+    rows = [f"2021-01-01 {hour:02}:00,2000" for hour in range(24)]
+    Path("data", "load.csv").write_text("\n".join(["time,load (kW)", *rows]), "utf-8")
+    done = desk.command("run", "plant.py", *SHORT, "--set", "demand=data\\load.csv", "--json")
+    assert done.data["demand_MWh"] == pytest.approx(48)
