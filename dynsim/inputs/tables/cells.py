@@ -33,6 +33,7 @@ _UNIT_WORDS = "W kW MW GW Wh kWh MWh GWh J kJ MJ GJ ct kg t g l s min h K C F de
 _UNIT_WORDS += " hPa mbar"
 _SPELLED_UNITS = {word.lower(): word for word in _UNIT_WORDS.split()}
 _SPELLED_UNITS |= {"%": "%", "hr": "h", "knots": "knot", "kelvin": "K"}
+_SPELLED_UNITS |= {"meters": "m", "metres": "m", "second": "s"}
 _SPELLED_UNITS |= dict.fromkeys(("°c", "ºc", "℃", "celsius", "degreecelsius", "degreesc", "deg.c"), "degC")
 _SPELLED_UNITS |= {word: spelled_currency(word) or "" for word in ("€", "euro", "eur", "$", "usd", "£", "gbp", "chf")}
 _SPELLED_UNITS |= dict.fromkeys(("°f", "fahrenheit"), "degF")

@@ -64,7 +64,9 @@ def make_grid(
         lengths = uneven_rows.stated_lengths(wall[order], times[order], lengths, step) if marks == "start" else lengths
     grid = Grid(0.0, step, rows[order], timezone, marks, typical is not None, place, longest_gap(options), notes)
     is_held = choice("gaps", options.get("gaps", "hold" if stamps.is_held else "fill"), ("fill", "hold")) == "hold"
-    return _into_slots(grid, times[order], lengths, np.isnan(values).all(axis=0)[grid.rows], is_held)
+    # A table that holds its values by its format has no other tag's rows, so an empty cell is a gap there.
+    is_empty = np.isnan(values).all(axis=0)[grid.rows] & ("gaps" in options or not stamps.is_held)
+    return _into_slots(grid, times[order], lengths, is_empty, is_held)
 
 
 def _into_slots(grid: Grid, times: np.ndarray, lengths: np.ndarray | None, is_empty: np.ndarray, is_held: bool) -> Grid:

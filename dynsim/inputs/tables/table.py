@@ -19,10 +19,12 @@ TABLE_OPTIONS = ("sheet", "encoding", "decimal", "missing", "dash", "headings")
 MOST_ROWS = 6_000_000
 MOST_COLUMNS = 2000
 # How Modelica's text tables declare their size.
-MATRIX = re.compile(r"(?:double|float)\s+\w+\s*\(\s*\d+[\s,]+\d+\s*\)")
+MATRIX = re.compile(r"(?:double|float)\s+\w+\s*\(\s*\d+[\s,]+\d+\s*\)", re.IGNORECASE)
 
 _SAMPLED_LINES = 400
 _DATE, _NUMBER, _TEXT, _EMPTY = "dnte"
+# Campbell's loggers say how each column was sampled, in a row below the units.
+_SAMPLINGS = ("", "avg", "smp", "tot", "min", "max", "std", "wvc", "tmx", "tmn")
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _MISSING_CODES = (-99999.0, -9999.9, -9999.0, -9900.0, -999.9, -999.0, -99.9, -99.0, 999.9, 9999.0, 99999.0, 999999.0)
 
@@ -223,7 +225,7 @@ class Table:
         while first and (row := rows[first - 1]):
             is_dated = dates and len(row) > max(dates[0], 1) and cells.is_date(row[dates[0]])
             is_gap = not dates and row[0] and all(cell.lower() in cells.MISSING for cell in row)
-            if not is_dated and not is_gap:
+            if not (is_dated or is_gap or (not dates and _count_on(rows[first - 1 : first + 2]))):
                 break
             first -= 1
         return first
@@ -247,6 +249,15 @@ def _kind(cell: str) -> str:
     if cell.lower() in cells.MISSING:
         return _EMPTY
     return _DATE if cells.is_date(cell) else _NUMBER if cells.is_number(cell) else _TEXT
+
+
+def _count_on(rows: list[list[str]]) -> bool:
+    """Whether three rows of several cells begin with numbers that rise in equal steps."""
+    try:
+        first, second, third = (float(row[0]) for row in rows)
+    except ValueError:
+        return False
+    return len(rows[0]) <= len(rows[1]) > 1 and second - first == third - second > 0
 
 
 def _usual_kinds(rows: list[list[str]]) -> str:
@@ -298,13 +309,16 @@ def _headings(above: list[list[str]], kinds: str) -> list[str]:
     used = [column for column, kind in enumerate(kinds) if kind != _EMPTY]
     rows = [row[: len(kinds)] for row in rows if not all(re.fullmatch(r"[-=_:]*", cell) for cell in row)]
     rows = [row for row in rows if any(row[column] for column in used[len(used) > 1 :])]
+    is_campbell = len(rows) > 2 and all(cell.lower() in _SAMPLINGS for cell in rows[-1])
+    if is_campbell:
+        rows.pop()
     if not rows:
         return [""] * len(kinds)
     units = [cell.strip("[]() ") for cell in rows[-1]]
     in_number_columns = [unit for unit, kind in zip(units, kinds, strict=True) if kind == _NUMBER and unit.strip("-")]
     are_units = 2 * sum(cells.spelled_unit(unit) is not None for unit in in_number_columns) >= len(in_number_columns)
     are_bracketed = all(cell[0] in "[(" for cell in rows[-1] if cell)
-    if len(rows) > 1 and (are_units or are_bracketed):
+    if len(rows) > 1 and (are_units or are_bracketed or is_campbell):
         return [
             f"{name} [{unit}]".strip() if unit.strip("-") else name for name, unit in zip(rows[-2], units, strict=True)
         ]

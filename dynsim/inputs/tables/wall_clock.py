@@ -41,7 +41,7 @@ def leave_wall_clock(
             fixed = clock.fixed_zone(clock.standard_offset(timezone, wall[0]) / HOUR)
             raise InputError(
                 f"{place(filled[0])}: {clock.show(wall[filled[0]])} does not exist in {timezone}, where the clocks go "
-                f"forward then; if the stamps ignore daylight saving, add #timezone={fixed} to the file's name"
+                f"forward then; if the stamps ignore daylight saving, write #timezone={fixed} after the file's name"
             )
     else:
         times, is_padding = _by_best_rule(wall, step, are_ends, is_empty, is_blank, notes)

@@ -47,7 +47,8 @@ def timing(
     ):
         raise InputError(
             f"{table.name}: the irradiance fits the sun at longitude {-site['longitude']:g}, not {site['longitude']:g} "
-            f"(east is positive); correct that or the time zone, or add #offset={fit.offset / 60:g}min to the name"
+            f"(east is positive); write #longitude={-site['longitude']:g}, or if the site is right, correct the time "
+            f"zone or add #offset={fit.offset / 60:g}min to the name"
         )
     note = f"irradiance fits the sun best {_after(fit.offset)}, and is timed so (option: offset)"
     if grid.timezone is None and grid.step < HOUR / 2 and abs(error) > 0.75 * HOUR:
@@ -118,8 +119,8 @@ def check_agreement(reader: Reader, light: Mapping[str, np.ndarray], up: np.ndar
             if excess.sum() > 0.1 * light["ghi"].sum() and excess.max() > 20:
                 raise InputError(
                     f"{grid.slot_place(int(excess.argmax()))}: {reader.label(part)} is read as the {SPOKEN[part]}, but "
-                    f"is often more than {reader.label('ghi')}, the GHI, as it is here; name the right columns with "
-                    f"#ghi, #dni, #dhi and #bhi (the {SPOKEN['bhi']}), or add #{part}=none to the file's name"
+                    f"is often more than {reader.label('ghi')}, the GHI, as it is here; name the right columns, as in "
+                    f"#ghi=COLUMN#{part}=COLUMN, or with #bhi=COLUMN if one is the {SPOKEN['bhi']}"
                 )
     if "dni" not in reader.columns or "dni" not in light:
         return

@@ -41,7 +41,8 @@ _HEADINGS = {
     "ghi": (
         r"(?:.* )?ghi(?: .*)?|g ?h|global|global horizontal.*|global(?: ir)?radia\w+|globalstrahlung"
         r"|shortwave radiation",
-        rf"allsky sfc sw dwn|[gh] gh|glob ?hor\w*|ghr|ssrd|swdown|swd|global {_LIGHT}|shortwave radiation instant",
+        rf"allsky sfc sw dwn|[gh] gh|glob ?hor\w*|ghr|ssrd|slr(?:k?w)?(?: avg)?|swdown|swd|global {_LIGHT}"
+        r"|shortwave radiation instant",
     ),
     "dhi": (
         r"(?:.* )?dhi(?: .*)?|gd h|dh|df|diffuse|diffuse horizontal.*|diffuse (?:ir)?radia\w+|diffusstrahlung",

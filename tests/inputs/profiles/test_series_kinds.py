@@ -251,3 +251,8 @@ def test_slightly_negative_flows_at_rest_are_zero_with_one_warning(tmp_path, uni
     assert pump.flow.values.tolist() == [0, 2, 0] and len(caught) == 1
     with pytest.raises(InputError, match="reaches"):
         Pump(flow=f"{path}#unit=kg/s#scale=-1")
+
+
+def test_a_first_row_without_its_value_is_a_gap_and_no_heading(tmp_path):
+    series = read(tmp_path, "#1\ndouble t(4,2)", ["0 nan", "900 20", "1800 20", "2700 40"], "#unit=kW")
+    assert series.values.tolist() == [20, 20, 20, 40] and "filled 1 missing value" in doubts(series)[0]

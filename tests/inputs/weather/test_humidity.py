@@ -111,6 +111,7 @@ def test_without_humidity_only_a_plant_that_needs_it_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"meter needs weather.wet_bulb.*file.csv.*#relative_humidity=60%"):
         simulate(plant_of(Psychrometer()), path, **options)
     assert simulate(plant_of(Psychrometer()), f"{path}#relative_humidity=60%", **options)["meter.depression"].min() > 2
+    assert simulate(plant_of(Psychrometer()), f"{path}#dew_point=5degC", **options)["meter.depression"].min() > 2
 
 
 @pytest.mark.parametrize(("value", "message"), [(np.nan, "no values for 10 h"), (250, "is 250, which")])

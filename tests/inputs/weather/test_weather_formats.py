@@ -179,3 +179,18 @@ def test_a_log_on_summer_time_is_told_which_zone_to_name(tmp_path):
     )
     assert "add #timezone=UTC+02:00 wherever the file is named" in doubts(read_weather(path, **SITE))[0]
     assert not doubts(read_weather(path, **SITE, timezone="UTC+02:00"))
+
+
+def test_open_meteo_s_columns_end_their_hours_without_its_header_too(tmp_path):
+    path = write(tmp_path, providers.open_meteo(june(1)).split("\n\n")[1])
+    assert read_weather(path, **SITE, timezone="UTC+2").describe()["start"] == "2018-05-31T23:00:00+00:00"
+
+
+def test_a_campbell_logger_s_four_rows_of_headings(tmp_path):
+    head = ['"TOA5","Mast","CR1000"', '"TIMESTAMP","RECORD","AirTC_Avg","SlrW_Avg","WS_ms_Avg","RH"']
+    head += ['"TS","RN","Deg C","W/m^2","meters/second","%"', '"","","Avg","Avg","Avg","Smp"']
+    rows = [f'"{row.Index:%Y-%m-%d %H:%M:%S}",7,{row.temperature},{row.ghi},3,50' for row in june(2).itertuples()]
+    found = read_weather(write(tmp_path, "\n".join(head + rows)), **SITE, timezone="UTC").describe()
+    expected = [sums(june(2))[0], june(2).temperature.mean(), 3, 0.5]
+    keys = ["ghi_kWh_per_m2", "mean_temperature_degC", "mean_wind_speed_m_per_s", "mean_relative_humidity"]
+    assert [found[key] for key in keys] == pytest.approx(expected)

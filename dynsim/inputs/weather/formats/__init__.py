@@ -38,6 +38,7 @@ def recognise(table: Table) -> Format:
 
 
 def as_table(text: str, name: str, options: Mapping[str, str]) -> Table:
+    text = text.replace("\u00a0", " ")
     if not text[:1000].lstrip().startswith("{"):
         return Table(next((plain for rewrite in _REWRITERS if (plain := rewrite(text))), text), name, options)
     table = Table("\n".join(_json_lines(text, name)), name, options)

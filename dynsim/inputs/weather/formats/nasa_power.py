@@ -20,7 +20,7 @@ def recognise(table: Table) -> Format | None:
     units = {column: stated.get(heading.upper(), "") for column, heading in enumerate(table.headings)}
     # The agroclimatology community leaves the area out.
     units = {column: "MJ/m^2/h" if unit.lower() == "mj/hr" else unit for column, unit in units.items() if unit}
-    zone = "UTC" if re.search(r"(?i)\bin UTC\b", text) else local
+    zone = "UTC" if re.search(r"(?i)\bin\s+UTC\b", text) else local
     return Format("NASA POWER", site, stamp_zone=zone, marks="start", units=units, codes={"": (-999.0,)})
 
 
