@@ -24,7 +24,9 @@ from .control.dispatcher import Dispatcher as Dispatcher
 from .control.dynamics import Delay as Delay, Lag as Lag, RateLimiter as RateLimiter, Sensor as Sensor
 from .control.pid import PID as PID
 from .control.switches import DifferentialThermostat as DifferentialThermostat, Hysteresis as Hysteresis
+from .electric.battery import Battery as Battery
 from .electric.bus import ElectricBus as ElectricBus
+from .electric.demand import ElectricDemand as ElectricDemand
 from .heat_pumps.absorption import AbsorptionHeatTransformer as AbsorptionHeatTransformer
 from .heat_pumps.heat_pump import CarnotHeatPump as CarnotHeatPump, HighTemperatureHeatPump as HighTemperatureHeatPump
 from .heat_pumps.heat_transformer import ThermochemicalHeatTransformer as ThermochemicalHeatTransformer

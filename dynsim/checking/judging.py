@@ -14,7 +14,7 @@ from dynsim.results.reading import read_results
 from dynsim.results.results import Results
 from dynsim.scenarios import language
 from dynsim.scenarios.access import quantity, split_index
-from dynsim.scenarios.language import Condition
+from dynsim.scenarios.language import Comparison, Condition
 from dynsim.scenarios.requirements import Requirement, parse_requirement
 from dynsim.support.errors import InputError, suggest
 
@@ -126,7 +126,8 @@ def check_requirements(run: Results | str | Path, requirements: Iterable[str] | 
     for text in [requirements] if isinstance(requirements, str) else requirements:
         requirement = parse_requirement(text)
         try:
-            verdicts.append((_on_summary if requirement.is_about_summary else _on_series)(results, requirement))
+            judging = _on_summary if requirement.is_about_summary else _on_series
+            verdicts.append((judging if requirement.claim.comparison else _on_condition)(results, requirement))
         except InputError as error:
             raise InputError(f'"{requirement.text}" cannot be checked: {error}') from None
     return verdicts
@@ -137,6 +138,8 @@ def miss_of(verdict: Verdict) -> float:
     if verdict.worst is None or math.isnan(verdict.worst):
         return math.inf
     requirement = parse_requirement(verdict.requirement)
+    if requirement.claim.comparison is None:
+        return math.log1p(verdict.worst / clock.HOUR)
     limit = (
         requirement.summary_limit() if requirement.is_about_summary else requirement.condition.limit_in(verdict.unit)
     )
@@ -150,6 +153,17 @@ def _on_summary(results: Results, requirement: Requirement) -> Verdict:
         raise InputError(f'the summary has no number "{condition.name}"; {suggest(condition.name, numbers)}')
     value, limit = numbers[condition.name], requirement.summary_limit()
     return Verdict(requirement.text, value is not None and bool(_meets(condition, value, limit)), None, value, "1")
+
+
+def _on_condition(results: Results, requirement: Requirement) -> Verdict:
+    """With several signals there is no one worst value, so the time for which it was broken stands in."""
+    timeline, judged = results.timeline, _chosen_steps(results, requirement.after, None, requirement.during)
+    broken = np.flatnonzero(judged & ~_holds(results, requirement.claim, _ROUNDING))
+    if not len(broken):
+        return Verdict(requirement.text, True, None, 0.0 if judged.any() else None, "s")
+    is_at_end = all(results.is_state(split_index(name)[0]) for name in requirement.claim.node.names)
+    time = float(broken[0] + is_at_end) * timeline.step
+    return Verdict(requirement.text, False, language.show(timeline, time), len(broken) * timeline.step, "s", time)
 
 
 def _on_series(results: Results, requirement: Requirement) -> Verdict:
@@ -199,7 +213,7 @@ def _running_totals(
     return totals, whole_ends
 
 
-def _meets(condition: Condition, values: Any, limit: float) -> Any:
+def _meets(condition: Comparison, values: Any, limit: float) -> Any:
     slack = _ROUNDING * max(abs(limit), 1.0 if limit == 0 else 0.0) * (1 if "=" in condition.relation else 0)
     return condition.holds(values, limit + slack if condition.is_upper_limit else limit - slack)
 
@@ -212,8 +226,13 @@ def _chosen_steps(results: Results, start: Any, end: Any, during: Condition | No
     if end is not None:
         chosen &= times < language.elapsed(end, timeline, "the end", now=first + 1e-3)
     if during is not None:
-        chosen &= during.holds(_one_series(results, during.name), during.limit_in(_unit(results, during.name)))
+        chosen &= _holds(results, during)
     return chosen
+
+
+def _holds(results: Results, condition: Condition, slack: float = 0.0) -> np.ndarray:
+    term = condition.checked(lambda name: _unit(results, name))
+    return term.on_series(lambda name: _one_series(results, name), slack) > 0
 
 
 def _unit(results: Results, name: str) -> str:

@@ -29,7 +29,7 @@ _BOUND_TESTS = {"above": operator.gt, "at least": operator.ge, "below": operator
 
 # What an output may count as in the summary.
 GAIN_ACCOUNTS = ("solar_irradiation", "waste_heat", "fuel", "electricity", "ambient_heat", "stream")
-LOSS_ACCOUNTS = ("heat_delivered", "electricity_exported", "stream")
+LOSS_ACCOUNTS = ("heat_delivered", "electricity_exported", "site_electricity", "stream")
 OUTPUT_ACCOUNTS = (
     "peak_electricity",
     "demand",

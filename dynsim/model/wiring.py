@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from dynsim.model.block import Block, Member
 from dynsim.model.fields import REQUIRED, Input, Output, Param
+from dynsim.model.functions.wires import wire_formulas
 from dynsim.model.plant import Plant
 from dynsim.model.ports import CARRIED, FLUID, Port, PortField
 from dynsim.support.errors import suggest
@@ -57,6 +58,7 @@ class Wiring:
         self._plant, self._flat = plant, plant.flattened()
         self.problems = list(self._flat._problems)
         self.blocks: dict[str, Block] = {name: self._flat._blocks[name]._copy() for name in sorted(self._flat._blocks)}  # type: ignore[union-attr]
+        self._named = {wire.target: wire for wire in wire_formulas(self.blocks, plant._resolve)}
         self.members = {f"{name}.{each.name}": each for name, block in self.blocks.items() for each in block._members()}
         self.port_members = {name: each for name, each in self.members.items() if isinstance(each.field, PortField)}
         self.ports: dict[str, Port] = {}
@@ -65,7 +67,8 @@ class Wiring:
         # Ports and inputs that a wrong connection may have meant, and so are not reported as left open as well.
         self.excused: set[str] = set()
         self._make_ports()
-        ends = [(source, target) for source, target in self._flat._connections if self._ends_exist(source, target)]
+        connections = [*self._flat._connections, *(wire[:2] for wire in self._named.values())]
+        ends = [(source, target) for source, target in connections if self._ends_exist(source, target)]
         for source, target in ends:
             if self._is_port(source) and self._is_port(target):
                 self._link(source, target)
@@ -85,7 +88,10 @@ class Wiring:
     def report_connection(self, source: str, target: str, message: str) -> None:
         written = [name.partition("[")[0] for name in (source, target)]
         self.excused.update(written)
-        self.report(" -> ".join(written), f"{written[0]} -> {written[1]}: {message}")
+        if (wire := self._named.get(target)) and wire.source == source:
+            self.report(wire.key, f"{wire.setting} reads {source}, but {message}")
+        else:
+            self.report(" -> ".join(written), f"{written[0]} -> {written[1]}: {message}")
 
     def _make_ports(self) -> None:
         for name, member in self.port_members.items():
@@ -199,7 +205,9 @@ class Wiring:
         if isinstance(field, PortField):
             return f"{name} is a port; for a signal, name one of its {', '.join(port_variables(field.kind))}"
         if not isinstance(field, Output):
-            return f"{name} is not an output"
+            return f"{name} is not an output" + "; put its value in a Signal, which both can read" * isinstance(
+                field, Input
+            )
         return (
             f"{name} is an array; use a single value, such as a sensor's" if field.array else Signal(name, field.unit)
         )

@@ -11,6 +11,7 @@ from dynsim.engine.memory.variables import Variables
 from dynsim.inputs import WEATHER_COLUMNS, Profile
 from dynsim.inputs.weather.humidity import MOIST_AIR_COLUMNS
 from dynsim.model.fields import Input
+from dynsim.model.functions.terms import Term
 from dynsim.model.plant import Plant
 from dynsim.run import Run
 from dynsim.scenarios.language import Condition
@@ -54,11 +55,11 @@ class Names:
     def unit(self, name: str) -> str:
         return self._variables.unit(split_index(self.inner(name))[0])
 
-    def check_condition(self, condition: Condition) -> float:
-        """Returns its limit in SI."""
-        limit = condition.limit_in(self.unit(condition.name))
-        self.check_index(condition.name)
-        return limit
+    def check_condition(self, condition: Condition) -> Term:
+        term = condition.checked(self.unit)
+        for name in condition.node.names:
+            self.check_index(name)
+        return term
 
     def check_index(self, name: str) -> None:
         """The name must stand for one number."""

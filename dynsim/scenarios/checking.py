@@ -106,8 +106,8 @@ def with_required_series(record: Sequence[str] | None, plant: Plant) -> Sequence
 
 def check_requirement(written: Any, names: Names, assembly: Assembly, timeline: Timeline) -> None:
     requirement = parse_requirement(written)
-    condition = requirement.condition
     if requirement.is_about_summary:
+        condition = requirement.condition
         if condition.name not in SUMMARY_KEYS:
             raise InputError(f'the summary has no "{condition.name}"; {suggest(condition.name, SUMMARY_KEYS)}')
         if (own := relabelled(key_in_euros(condition.name)[0], assembly.money.currency)) != condition.name:
@@ -117,9 +117,12 @@ def check_requirement(written: Any, names: Names, assembly: Assembly, timeline: 
     for name in requirement.series:
         names.unit(name)
         choose_recorded(assembly, [split_index(name)[0]])
-    condition.limit_in(requirement.unit(names.unit(condition.name)))
-    if split_index(condition.name)[1] is not None:
-        names.check_index(condition.name)
+    if (single := requirement.claim.comparison) is None:
+        names.check_condition(requirement.claim)
+    else:
+        single.limit_in(requirement.unit(names.unit(single.name)))
+        if split_index(single.name)[1] is not None:
+            names.check_index(single.name)
     if requirement.during:
         names.check_condition(requirement.during)
     if requirement.after is not None:

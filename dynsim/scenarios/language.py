@@ -5,24 +5,29 @@ import datetime as dt
 import functools
 import operator
 import re
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from dynsim.inputs import Timeline
 from dynsim.inputs.time import clock
 from dynsim.model.fields import Param, Setting
+from dynsim.model.functions import syntax
+from dynsim.model.functions.syntax import NAME, NUMBER, Node
+from dynsim.model.functions.terms import Checker, Term
 from dynsim.support.errors import InputError
-from dynsim.support.money import Amount, currency_of
+from dynsim.support.money import EURO, Amount, currency_of
 from dynsim.support.units import readable_unit
 
 LONGEST_TEXT = 500
 
 _RELATIONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
-_CONDITION = re.compile(r"([^\s<>=]+) ?(<=|>=|<|>) ?([^<>=]+)")
+_JOINED = re.compile(r" (?:and|or)\b|[<>].*[^\W\d]\.[^\W\d]")
+_COMPARISON = re.compile(r"([^\s<>=]+) ?(<=|>=|<|>) ?([^<>=]+)")
 _DATE = re.compile(r"(?:(?:(\d{4})-)?(\d\d?)-(\d\d?))?[T ]?(?:(\d\d?):(\d\d)(?::(\d\d))?)?")
 _DURATION = Param("s", "duration", at_least=0)
 
 
-class Condition(NamedTuple):
+class Comparison(NamedTuple):
     """Such as `tank.top.temperature < 235 degC`. The limit stays text until the variable's unit is known."""
 
     name: str
@@ -45,6 +50,28 @@ class Condition(NamedTuple):
         return " ".join(self)
 
 
+class Condition(NamedTuple):
+    """Comparisons of signals and quantities, joined by `and`, `or` and `not`."""
+
+    text: str
+    node: Node
+    comparison: Comparison | None  # if that is all there is
+
+    def checked(self, unit_of: Callable[[str], str]) -> Term:
+        units = {name: unit_of(name) for name in self.node.names}
+        if simple := self.comparison:
+            limit = simple.limit_in(units[simple.name])
+            return Term(simple.relation, (Term(NAME, value=simple.name), Term(NUMBER, value=float(limit))))
+        currency = next(filter(None, map(currency_of, units.values())), EURO)
+        try:
+            return Checker(units.__getitem__, currency).condition(self.node)
+        except InputError as error:
+            raise InputError(f'in "{self.text}", {error}') from None
+
+    def __str__(self) -> str:
+        return str(self.comparison or self.text)
+
+
 def tidy(text: Any, example: str) -> str:
     if not isinstance(text, str) or len(text) > LONGEST_TEXT:
         raise InputError(f'{str(text)[:60]} is not one short line of text; write it like "{example}"')
@@ -53,10 +80,22 @@ def tidy(text: Any, example: str) -> str:
 
 def parse_condition(text: Any) -> Condition:
     example = "tank.top.temperature < 235 degC"
-    match = _CONDITION.fullmatch(tidy(text, example))
-    if match is None:
-        raise InputError(f'"{text}" is not a condition; write a name, one of < <= > >=, and a limit: "{example}"')
-    return Condition(*match.groups())
+    text = tidy(text, example)
+    match = _COMPARISON.fullmatch(text)
+    try:
+        node = syntax.parse(text)
+        if bare := [name for name in node.names if "." not in name]:
+            raise InputError(f'"{bare[0]}" is not the name of a signal')
+        if node.kind in (NAME, NUMBER) or not node.names:
+            raise InputError("it needs a name, one of < <= > >=, and a limit or another name")
+    except InputError as error:
+        # A lone comparison may also have a key of the summary, a name with a hyphen, or spaces within its unit.
+        if match is None or _JOINED.search(text):
+            raise InputError(f'"{text}" is not a condition: {error}; write it like "{example}"') from None
+    else:
+        if match is None or [each.kind for each in node.arguments] != [NAME, NUMBER] or match[1] != node.names[0]:
+            return Condition(text, node, None)
+    return Condition(text, Node(NAME, match[1]), Comparison(*match.groups()))
 
 
 def number(value: Any, unit: str, what: str) -> float:

@@ -11,10 +11,12 @@ from typing import Any, NamedTuple
 
 import simpy
 
+from dynsim.model.functions.terms import Term
 from dynsim.scenarios.access import Access
 from dynsim.scenarios.events import plain, read_event
 from dynsim.scenarios.language import Condition
 from dynsim.scenarios.ready_made import Actions
+from dynsim.scenarios.watching import holds, watches
 
 # Of a step: a time that rounding has put just past a boundary still belongs to it.
 _SLACK = 1e-6
@@ -28,9 +30,7 @@ class Journal(NamedTuple):
 
 @dataclasses.dataclass
 class _Wait:
-    name: str
-    above: bool
-    threshold: float
+    condition: Term
     event: simpy.Event
     number: int | None  # None for a user's own process
     was_awaited: bool = False
@@ -92,27 +92,25 @@ class Player:
         return self.own_processes[-1]
 
     def until(self, condition: Condition, *, opposite: bool = False, ready_made: bool = False) -> simpy.Event:
-        above, strict = not condition.is_upper_limit, "=" not in condition.relation
-        if opposite:
-            above, strict = not above, not strict
-        limit = self.plant.check_condition(condition)
-        threshold = limit if strict else math.nextafter(limit, -math.inf if above else math.inf)
+        term = self.plant.check_condition(condition)
+        term = Term("not", (term,)) if opposite else term
         self._waits_made += ready_made
-        self._waits.append(
-            _Wait(condition.name, above, threshold, self.env.event(), self._waits_made if ready_made else None)
-        )
+        self._waits.append(_Wait(term, self.env.event(), self._waits_made if ready_made else None))
         return self._waits[-1].event
 
     def before_steps(self, steps_done: int, wanted: int) -> int:
         """Run what is due, and say how many steps may pass before anything else is."""
         self._run_until(steps_done)
         self._forget_abandoned_waits()
-        self.plant.watch([(wait.name, wait.above, wait.threshold) for wait in self._waits] if wanted > 1 else [])
+        if wanted > 1 and any(holds(wait.condition, self.plant) for wait in self._waits):
+            wanted = 1
+        waits = self._waits if wanted > 1 else []
+        self.plant.watch([watch for wait in waits for watch in watches(wait.condition, self.plant)])
         due = self.env.peek() / self.step - _SLACK - steps_done
         return wanted if due >= wanted else max(math.ceil(due), 1)
 
     def after_steps(self, steps_done: int) -> None:
-        ended = [wait for wait in self._waits if self.plant.is_met(wait.name, wait.above, wait.threshold)]
+        ended = [wait for wait in self._waits if holds(wait.condition, self.plant)]
         self._run_until(steps_done)
         if ended:
             self._end_waits(ended, steps_done)

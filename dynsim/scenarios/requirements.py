@@ -3,7 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
-from dynsim.scenarios.language import Condition, parse_condition, tidy
+from dynsim.scenarios.language import Comparison, Condition, parse_condition, tidy
 from dynsim.support.errors import InputError
 
 _CLAUSES = re.compile(r" (per|in total|while|after)\b ?")
@@ -13,20 +13,26 @@ _INTEGRAL_UNITS = {"W": "J", "1/s": "1", "kg/s": "kg", "1": "s", "W/m^2": "J/m^2
 
 class Requirement(NamedTuple):
     text: str
-    condition: Condition
+    claim: Condition
     period: str | None  # hour, day, week or run, if the limit is on the time integral
     during: Condition | None
     after: str | None
     counts_starts: bool  # whether what is added up is each rise of the series from zero
 
     @property
+    def condition(self) -> Comparison:
+        """The name and its limit, for a claim that is one comparison."""
+        assert self.claim.comparison is not None
+        return self.claim.comparison
+
+    @property
     def is_about_summary(self) -> bool:
-        return "." not in self.condition.name
+        return "." not in self.claim.node.names[0]
 
     @property
     def series(self) -> list[str]:
         """What must be recorded to check it."""
-        names = [self.condition.name, *([self.during.name] if self.during else [])]
+        names = [*self.claim.node.names, *(self.during.node.names if self.during else [])]
         return [] if self.is_about_summary else names
 
     def summary_limit(self) -> float:
@@ -63,6 +69,10 @@ def parse_requirement(written: Any) -> Requirement:
         clauses.get("after"),
         head.startswith("starts of "),
     )
+    if requirement.claim.comparison is None:
+        if requirement.period or requirement.counts_starts:
+            raise InputError(f'"{text}" adds up or counts, so it needs one name and one limit')
+        return requirement
     if requirement.is_about_summary and clauses:
         raise InputError(f'"{text}" is about a figure of the summary, which has one value for the whole run')
     if (requirement.counts_starts or requirement.condition.name.endswith(".starts")) and requirement.period is None:

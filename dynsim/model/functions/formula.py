@@ -40,19 +40,13 @@ class Formula:
     def delays(self) -> list["Formula"]:
         """The durations that follow each `after`."""
         assert self.term is not None
-        return [dataclasses.replace(self, term=each.arguments[0]) for each in _walk(self.term) if each.kind == "after"]
+        return [dataclasses.replace(self, term=each.arguments[0]) for each in self.term.walk() if each.kind == "after"]
 
     @property
     def timing(self) -> tuple[float, float]:
         """For a condition: the seconds before which it cannot hold, and those at which it holds for certain."""
         assert self.term is not None
         return _timing(self.term)
-
-
-def _walk(term: Term) -> Iterator[Term]:
-    for argument in term.arguments:
-        yield from _walk(argument)
-    yield term
 
 
 def _timing(term: Term) -> tuple[float, float]:
@@ -207,7 +201,7 @@ def part_name(name: str) -> str:
 
 
 def _code(term: Term, inputs: Sequence[str]) -> Iterator[float]:
-    for each in _walk(term):
+    for each in term.walk():
         yield _OPERATIONS.index(each.kind)
         yield inputs.index(part_name(each.value)) if each.kind == NAME else each.value or 0.0
 

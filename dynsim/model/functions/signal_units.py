@@ -136,7 +136,7 @@ class SignalUnits:
                 raise InputError(f'"{written}" is neither one of its inputs nor a signal; {hint}')
             return self.unit_of(f"{block}.{part_name(written)}.value", "@value") or "1"
 
-        return Checker(unit_of, inputs, self._formulas[name].timed)
+        return Checker(unit_of, self.wiring._plant.currency, inputs, self._formulas[name].timed)
 
     def finish(self) -> None:
         """Puts tables and formulas into the settled units, and reports those that do not fit."""
@@ -160,6 +160,8 @@ class SignalUnits:
         member, field = self.wiring.members[name], self._tables[name]
         try:
             if member.value is not None:
+                if member.value.currency not in (None, currency := self.wiring._plant.currency):
+                    raise InputError(f"is in {member.value.currency}; give it in the plant's currency, {currency}")
                 vars(member.holder)[field.name] = field.settled(
                     member.value, lambda word: self.unit_of(name, word) or "1"
                 )

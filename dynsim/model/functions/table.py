@@ -14,6 +14,7 @@ from dynsim.model.fields import REQUIRED, Param, Setting, follows_wiring
 from dynsim.support import cache
 from dynsim.support.dimensions import si_unit
 from dynsim.support.errors import InputError, inside
+from dynsim.support.money import EURO, currency_of, relabelled
 from dynsim.support.units import conversion, format_quantity, number_and_unit, readable_unit
 
 _MOST_PROBLEMS = 5
@@ -27,6 +28,7 @@ class Table:
     axes: tuple[np.ndarray, ...]
     values: np.ndarray
     units: tuple[str, ...]  # of the axes, and last of the values
+    currency: str | None = None
     origin: dict[str, str] | None = None  # the file and the options that read it again
 
     @functools.cached_property
@@ -54,7 +56,7 @@ class Table:
                 wired = "a plain number" if unit == "1" else f"in {unit}"
                 raise InputError(f"has {given} for {name}, but that is {wired}, as it is wired") from None
             converted.append(array * scale + offset)
-        return Table(tuple(converted[:-1]), converted[-1], tuple(units), self.origin)
+        return dataclasses.replace(self, axes=tuple(converted[:-1]), values=converted[-1], units=tuple(units))
 
 
 class TableParam(Setting):
@@ -134,7 +136,12 @@ class TableParam(Setting):
                     break
         if problems:
             raise InputError(*problems)
-        return self._grid(found, names, units)
+        currency, *others = {currency_of(cell) for row in rows for cell in row if isinstance(cell, str)} - {None} or [
+            None
+        ]
+        if others:
+            raise InputError("has several currencies; use one")
+        return dataclasses.replace(self._grid(found, names, units), currency=currency)
 
     def _add(self, found: dict[tuple[float, ...], float], point: Point, cells: Any) -> None:
         if is_blank(point.value) and self.gaps:
@@ -183,7 +190,8 @@ class TableParam(Setting):
         written: dict[str, Any] = {}
         for index in np.argwhere(~np.isnan(value.values)).tolist():
             numbers = [*(axis[at] for axis, at in zip(value.axes, index, strict=True)), value.values[tuple(index)]]
-            *keys, cell = (format_quantity(float(x), unit) for x, unit in zip(numbers, value.units, strict=True))
+            texts = (format_quantity(float(x), unit) for x, unit in zip(numbers, value.units, strict=True))
+            *keys, cell = (relabelled(text, value.currency or EURO) for text in texts)
             (written.setdefault(keys[0], {}) if keys[1:] else written)[keys[-1]] = cell
         return written
 

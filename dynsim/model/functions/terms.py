@@ -3,7 +3,7 @@
 import functools
 import math
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from dynsim.model.functions.syntax import NAME, NUMBER, RELATIONS, Node
 from dynsim.support.dimensions import ANGLE, PLAIN, TEMPERATURE, TIME, Dimension, dimension_of, si_unit, unit_named
 from dynsim.support.errors import InputError
+from dynsim.support.money import currency_of
 from dynsim.support.units import parse_quantity
 
 _KELVIN = 273.15
@@ -57,6 +58,12 @@ class Term(NamedTuple):
     def unit(self) -> str:
         return "degC" if self.level == 1 else unit_named(self.dimension)
 
+    def walk(self) -> Iterator["Term"]:
+        """Every term within it, each after its arguments."""
+        for argument in self.arguments:
+            yield from argument.walk()
+        yield self
+
     def on_series(self, read: Callable[[str], Any], slack: float = 0.0) -> Any:
         """Its value, given each name's. `<=` and `>=` allow for a relative rounding of `slack`."""
         if self.kind in (NUMBER, NAME):
@@ -95,8 +102,10 @@ def described(term: Term) -> str:
 class Checker:
     """`unit_of` gives a name's declared unit. `own_names` are those that could be taken for part of a unit."""
 
-    def __init__(self, unit_of: Callable[[str], str], own_names: Collection[str] = (), is_timed: bool = False) -> None:
-        self.unit_of, self.own_names, self.is_timed = unit_of, own_names, is_timed
+    def __init__(
+        self, unit_of: Callable[[str], str], currency: str, own_names: Collection[str] = (), is_timed: bool = False
+    ) -> None:
+        self.unit_of, self.currency, self.own_names, self.is_timed = unit_of, currency, own_names, is_timed
 
     def value(self, node: Node, unit: str | None = None) -> Term:
         """A whole formula, which must be in `unit` if that is given."""
@@ -146,6 +155,10 @@ class Checker:
             raise InputError(
                 f'in "{node.text}", {clash} may be a unit or the input; put spaces around * and /, or rename it'
             )
+        if currency_of(written) not in (None, self.currency):
+            raise InputError(
+                f'"{node.text}" is in {currency_of(written)}; give it in the plant\'s currency, {self.currency}'
+            )
         try:
             unit = si_unit(written) if written else "1"
         except InputError as error:
@@ -157,7 +170,7 @@ class Checker:
 
     def _in_si(self, node: Node, unit: str) -> float:
         try:
-            return parse_quantity(node.text, unit)
+            return float(parse_quantity(node.text, unit))
         except InputError as error:
             raise InputError(f"a number {error}") from None
 

@@ -24,6 +24,7 @@ class _Stroke(NamedTuple):
     width: float
     dashes: str
     weight: float  # how much its direction counts in the layout
+    core: str = ""
 
 
 # The lines differ in width and dashes too, for those who print in grey or cannot tell the colours apart.
@@ -34,6 +35,15 @@ _STROKES = {
     FUEL: _Stroke("#6b4a8f", 2.0, "9 3 2 3", 2),
     SIGNAL: _Stroke("#6c7680", 1.2, "2 3", 0.2),
 }
+# For each of a plant's fluids in turn: its colour, and the dashes of a white core that tells it apart in grey.
+_FLUID_STYLES = (
+    ("#1f6fb2", ""),
+    ("#00875f", "5 5"),
+    ("#b5338a", "none"),
+    ("#12304f", "1.5 4"),
+    ("#7a4a12", "12 4"),
+    ("#0aa0b8", "7 3 1.5 3"),
+)
 _FILLS = {
     "solar": "#fde9b0",
     "storage": "#d3e7f7",
@@ -45,7 +55,7 @@ _FILLS = {
 }
 _PLAIN_FILL, _INK, _GREY = "#e6eaee", "#1d2730", "#56616b"
 _HEAD, _ROW, _PADDING, _MARGIN, _GROUP_HEAD, _CORNER = 34, 16, 7, 18, 32, 6.0
-_LONGEST_LABEL = 40
+_LONGEST_LABEL = 48
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -143,13 +153,27 @@ class _Picture:
             self.blocks[name] = group, group.boxes[-1]
             for each in group.ancestry():
                 each.box.is_goal |= family == "demand"
+        self.fluids = list(dict.fromkeys(filter(None, (self._fluid_from(each[0]) for each in plan.connections))))
         self.piped = {end.partition(".")[0] for *ends, kind in plan.connections if kind != SIGNAL for end in ends}
         self.uses = collections.Counter(end for *ends, _ in plan.connections for end in ends)
+        self.colours: dict[Pin, str] = {}
         self.routes = [self._route(*connection) for connection in plan.connections]
         self.loose = {self._pin(*port)[1] for port in plan.unconnected}
         for name, (_, box) in self.blocks.items():
-            _size(box, plan.blocks[name][0])
+            _size(box, self._caption(name))
         self.root.arrange()
+
+    def _caption(self, block: str) -> str:
+        return " · ".join(filter(None, (self.plan.blocks[block][0], (self.plan.sizes or {}).get(block))))
+
+    def _fluid_from(self, source: str) -> str | None:
+        return (self.plan.fluids or {}).get(source)
+
+    def stroke(self, kind: str, fluid: str | None) -> _Stroke:
+        if fluid is None:
+            return _STROKES[kind]
+        colour, core = _FLUID_STYLES[self.fluids.index(fluid) % len(_FLUID_STYLES)]
+        return _STROKES[kind]._replace(colour=colour, core=core, width=3.0 if core else _STROKES[kind].width)
 
     def _pin(self, name: str, is_outlet: bool, kind: str) -> tuple[_Group, Pin]:
         block, _, label = name.partition(".")
@@ -163,6 +187,7 @@ class _Picture:
 
     def _route(self, source: str, target: str, kind: str) -> list[tuple[_Group, Line]]:
         (sender, start), (receiver, end) = self._pin(source, True, kind), self._pin(target, False, kind)
+        self.colours[start] = self.stroke(kind, self._fluid_from(source)).colour
         weight = _STROKES[kind].weight
         if kind == SIGNAL and not self.piped.issuperset(each.partition(".")[0] for each in (source, target)):
             weight = 1  # signals are all that can place a controller
@@ -198,35 +223,36 @@ class _Picture:
             points = [
                 (x + group.origin()[0], y + group.origin()[1]) for group, line in route for x, y in group.paths[line]
             ]
-            yield f'<g class="{kind}"><title>{_safe(f"{source} → {target}")}</title>{_arrow(points, kind)}</g>'
+            arrow = _arrow(points, self.stroke(kind, self._fluid_from(source)))
+            yield f'<g class="{kind}"><title>{_safe(f"{source} → {target}")}</title>{arrow}</g>'
 
     def boxes(self) -> Iterator[str]:
         for name, (group, box) in self.blocks.items():
             left, top = group.origin()
             place = f"translate({left + box.x:g} {top + box.y:g})"
-            parts = "".join(_block(box, *self.plan.blocks[name], self.loose))
+            parts = "".join(_block(box, self._caption(name), self.plan.blocks[name][1], self.loose, self.colours))
             yield f'<g class="block" transform="{place}"><title>{_safe(name)}</title>{parts}</g>'
 
 
-def _size(box: Box, type_name: str) -> None:
+def _size(box: Box, caption: str) -> None:
     labels = sum(max((_width(pin.label, 10.5) for pin in pins), default=0) for pins in (box.inlets, box.outlets))
-    box.width = 2 * _PADDING + max(labels + 10, _width(box.name, 13.5), _width(type_name, 10.5), 50)
+    box.width = 2 * _PADDING + max(labels + 10, _width(box.name, 13.5), _width(caption, 10.5), 50)
     box.height = _HEAD + _ROW * max(len(box.inlets), len(box.outlets)) + 6
     for pins in (box.inlets, box.outlets):
         for row, pin in enumerate(pins):
             pin.offset = _HEAD + 3 + _ROW * (row + 0.5)
 
 
-def _block(box: Box, type_name: str, family: str, loose: set[Pin]) -> Iterator[str]:
+def _block(box: Box, caption: str, family: str, loose: set[Pin], colours: dict[Pin, str]) -> Iterator[str]:
     shape = f'width="{box.width:g}" height="{box.height:g}" rx="5"'
     yield f'<rect {shape} fill="#fff"/>'
     tint = _FILLS.get(family, _PLAIN_FILL)
     yield f'<path d="M0 {_HEAD}V5q0-5 5-5H{box.width - 5:g}q5 0 5 5V{_HEAD}z" fill="{tint}"/>'
     yield f'<rect {shape} fill="none" stroke="{_GREY}"/>'
     yield _text(box.width / 2, 15, box.name, 12.5, 'text-anchor="middle" font-weight="bold"')
-    yield _text(box.width / 2, 29, type_name, 10.5, 'text-anchor="middle"', _GREY)
+    yield _text(box.width / 2, 29, caption, 10.5, 'text-anchor="middle"', _GREY)
     for pin in box.inlets + box.outlets:
-        colour, edge = _STROKES[pin.kind].colour, box.width * pin.is_outlet
+        colour, edge = colours.get(pin, _STROKES[pin.kind].colour), box.width * pin.is_outlet
         if pin.is_outlet or pin in loose:
             fill = "#fff" if pin in loose else colour
             yield f'<circle cx="{edge:g}" cy="{pin.offset:g}" r="2.8" fill="{fill}" stroke="{colour}"/>'
@@ -241,27 +267,28 @@ def _towards(point: Point, other: Point) -> str:
     return f"{point[0] + (other[0] - point[0]) * share:g} {point[1] + (other[1] - point[1]) * share:g}"
 
 
-def _arrow(points: list[Point], kind: str) -> str:
+def _arrow(points: list[Point], stroke: _Stroke) -> str:
     """A line with rounded corners, whose head points right at its last point."""
-    stroke, (x, y) = _STROKES[kind], points[-1]
+    x, y = points[-1]
     points = [*points[:-1], (x - 7, y)]
     path = f"M{points[0][0]:g} {points[0][1]:g}"
     for before, corner, after in zip(points, points[1:], points[2:], strict=False):
         if before[1] != after[1]:
             path += f"L{_towards(corner, before)}Q{corner[0]:g} {corner[1]:g} {_towards(corner, after)}"
+    core = f'<path d="{path}L{x - 9:g} {y:g}" fill="none" stroke="#fff" stroke-dasharray="{stroke.core}"/>'
     half = 2.6 + stroke.width * 0.7
     return (
         f'<path d="{path}L{x - 7:g} {y:g}" fill="none" stroke="{stroke.colour}" stroke-width="{stroke.width}" '
-        f'stroke-dasharray="{stroke.dashes}"/>'
+        f'stroke-dasharray="{stroke.dashes}"/>{core if stroke.core else ""}'
         f'<path d="M{x:g} {y:g}l-9 {-half:g}v{2 * half:g}z" fill="{stroke.colour}"/>'
     )
 
 
-def _legend(kinds: list[str], y: float) -> tuple[float, str]:
-    starts = list(itertools.accumulate((_width(kind, 11) + 62 for kind in kinds), initial=float(_MARGIN)))
+def _legend(strokes: dict[str, _Stroke], y: float) -> tuple[float, str]:
+    starts = list(itertools.accumulate((_width(label, 11) + 62 for label in strokes), initial=float(_MARGIN)))
     parts = [
-        _arrow([(x, y), (x + 36, y)], kind) + _text(x + 42, y + 4, kind, 11, colour=_GREY)
-        for x, kind in zip(starts, kinds, strict=False)
+        _arrow([(x, y), (x + 36, y)], stroke) + _text(x + 42, y + 4, label, 11, colour=_GREY)
+        for x, (label, stroke) in zip(starts, strokes.items(), strict=False)
     ]
     return starts[-1], f'<g class="legend">{"".join(parts)}</g>'
 
@@ -273,9 +300,11 @@ def outline_svg(plan: Outline) -> str:
             f"up to {MOST_DRAWN} and {3 * MOST_DRAWN:,}. Draw its subsystems one at a time"
         )
     picture = _Picture(plan)
-    used = {kind for *_, kind in plan.connections}
+    used = {kind for source, _, kind in plan.connections if source not in (plan.fluids or {})}
+    strokes = {fluid: picture.stroke(FLUID, fluid) for fluid in picture.fluids}
+    strokes |= {kind: stroke for kind, stroke in _STROKES.items() if kind in used}
     height = picture.root.box.height + 8 + 2 * _MARGIN
-    legend_width, legend = _legend([kind for kind in _STROKES if kind in used], height - _MARGIN)
+    legend_width, legend = _legend(strokes, height - _MARGIN)
     width = max(picture.root.box.width + 8, legend_width)
     return "\n".join(
         [

@@ -29,6 +29,7 @@ _SOURCES = {
 _USES = {
     "heat_delivered": "Delivered by {}",
     "electricity_exported": "Exported to {}",
+    "site_electricity": "Used by {}",
     audit.STREAM: "Stream out of {}",
     audit.STORED: "Left in {}",
 }
@@ -36,6 +37,7 @@ _COLOURS = {
     "solar_irradiation": "234,181,40",
     "electricity": "86,160,220",
     "electricity_exported": "86,160,220",
+    "site_electricity": "86,160,220",
     "fuel": "130,100,170",
     "waste_heat": "0,158,115",
     "ambient_heat": "0,158,115",

@@ -36,9 +36,19 @@ def cost_doubts(plant: Plant, charges: Mapping[str, Charge], heat: float, step: 
             price = blocks[block_name]._member(setting)
             if price and price.field.of.counts_as in _BOUGHT and price.field.name not in price.holder._given:
                 yield f"{name} is not given, so {round(charge.quantity / MWH, 1):,g} MWh cost nothing."
+    yield from _uncredited_loads(blocks, charges, heat)
     yield from _missing_emissions(blocks, charges, heat)
     if plant.reference is not None and plant.scenario:
         yield "The reference plant runs without the scenario, so the savings include all that its events change."
+
+
+def _uncredited_loads(blocks: Mapping[str, Block], charges: Mapping[str, Charge], heat: float) -> Iterator[str]:
+    for name, charge in charges.items():
+        if charge.sign < 0 and charge.rate == 0 and charge.quantity > _NOTABLE_SHARE * heat > 0:
+            block_name, _, setting = name.partition(".")
+            price = blocks[block_name]._member(setting)
+            if price and price.field.of.counts_as == "site_electricity" and price.field.name not in price.holder._given:
+                yield f"{name} is not given, so the cost of heat includes the electricity that {block_name} uses."
 
 
 def _missing_emissions(blocks: Mapping[str, Block], charges: Mapping[str, Charge], heat: float) -> Iterator[str]:

@@ -35,6 +35,7 @@ class Energy(NamedTuple):
 
     def efficiency(self) -> float | None:
         taken = sum(map(self.account, ("solar_irradiation", "waste_heat", "fuel", "electricity")))
+        taken -= self.account("site_electricity")
         return self.account("heat_delivered") / taken if taken > 0 else None
 
     def exergy_efficiency(self) -> float | None:
@@ -42,7 +43,7 @@ class Energy(NamedTuple):
             return None
         delivered, waste = self._exergy("heat_delivered"), self._exergy("waste_heat")
         taken = _SOLAR_EXERGY * self.account("solar_irradiation") + _FUEL_EXERGY * self.account("fuel")
-        taken += self.account("electricity") + max(waste, 0.0)
+        taken += self.account("electricity") - self.account("site_electricity") + max(waste, 0.0)
         return (max(delivered, 0.0) + self.account("electricity_exported")) / taken if taken > 0 else None
 
     def without_entropy(self) -> dict[str, str]:

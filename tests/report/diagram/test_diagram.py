@@ -7,7 +7,8 @@ from hypothesis import given, strategies as st
 from report.browser import OVERLAPS
 from results.plants import STILL, boiler_plant
 
-from dynsim import InputError, Plant, load, simulate
+from blocks import FluidSink, FluidSource, HeatDemand, TroughField
+from dynsim import InputError, Plant, Schedule, load, simulate
 from dynsim.cli import main
 from dynsim.model.wiring_diagram import Outline
 from dynsim.plant_files.registry import layouts
@@ -99,6 +100,21 @@ def test_kinds_of_line_differ_without_colour_and_subsystems_hold_their_blocks(pi
             assert overlap(box, (x, y, x + width, y + height)) == name.startswith(group.findtext(f"{SVG}text") + "/")
 
 
+def test_blocks_show_their_sizes_and_each_fluid_has_a_line_of_its_own():
+    plant = Plant()
+    for name, fluid in (("brine", "propylene-glycol-40"), ("water", "water at 3 bar")):
+        plant.add(name, FluidSource(flow="2.5 kg/s", temperature=20, fluid=fluid))
+        plant.add(f"{name}_drain", FluidSink())
+        plant.connect(f"{name}.outlet", f"{name}_drain.inlet")
+    plant.add("field", TroughField(modules=10, module_area=545, set_point=200))
+    plant.add("process", HeatDemand(demand=Schedule({"daily 06:00-18:00": "1200 kW"})))
+    picture = svg(plant)
+    texts = {each.text for each in ElementTree.fromstring(picture).iter(f"{SVG}text")}
+    assert {"FluidSource · 2.5 kg/s", "TroughField · 5,450 m²", "HeatDemand · up to 1.2 MW", "water at 3 bar"} <= texts
+    brine, water = (line.findall(f"{SVG}path") for line in groups(picture, "fluid"))
+    assert brine[0].get("stroke") != water[0].get("stroke") and len(brine) != len(water)
+
+
 NAMES = ("a", "b", "c", "s/a", "s/b", "s/t/a", "u/a")
 
 
@@ -117,7 +133,11 @@ def test_an_unfinished_plant_shows_itself_with_its_open_ports_and_its_name_as_te
     plant.disconnect("gas.supply", "boiler.fuel")
     plant.connect("nowhere.outlet", "boiler.fuel_oil")
     texts = [each.text for each in ElementTree.fromstring(plant._repr_svg_()).iter(f"{SVG}text")]
-    assert {'<b>&"\ufffd', "supply", "fuel", "FuelBoiler"} <= set(texts)
+    assert {
+        '<b>&"\ufffd',
+        "supply",
+        "fuel",
+    } <= set(texts) and any(text.startswith("FuelBoiler") for text in texts)
     assert frames(svg(Plant())) == {}
 
 
