@@ -2,7 +2,7 @@
 (async () => {
   const options = { responsive: true, displaylogo: false, showSendToCloud: false, modeBarButtonsToRemove: ["select2d", "lasso2d"] };
   const inTime = [];
-  for (const place of document.querySelectorAll(".figure")) {
+  for (const place of /** @type {any} */ (document.querySelectorAll(".figure"))) {
     const { data, layout } = JSON.parse(place.nextElementSibling.textContent);
     await Plotly.newPlot(place, data, layout, options);
     if (layout.xaxis?.type === "date" && place.dataset.linked) {
@@ -16,5 +16,5 @@
     }
     await new Promise((resume) => setTimeout(resume));
   }
-  document.body.dataset.drawnAfter = Math.round(performance.now());
+  document.body.dataset.drawnAfter = performance.now().toFixed(0);
 })();
