@@ -3,19 +3,23 @@ VENV ?= .venv
 PYTHON ?= python3
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint validate templates pictures benchmark
+.PHONY: demo edit test lint validate templates pictures benchmark
 
 demo: $(VENV)/.plain
 	$(BIN)/dynsim run tht-parallel
 	$(BIN)/dynsim report tht-parallel.h5
 
+edit: $(VENV)/.editor
+	$(BIN)/dynsim edit $(PLANT)
+
 test: $(VENV)/.test
 	$(BIN)/pytest -q -n auto
 
-lint: $(VENV)/.test
+lint: $(VENV)/.test node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	npm run --silent lint
 
 validate: $(VENV)/.plain
 	$(BIN)/dynsim validate $(if $(DATA),--data $(DATA))
@@ -31,6 +35,9 @@ pictures: $(VENV)/.plain
 benchmark: $(VENV)/.benchmark
 	$(BIN)/python -m benchmarks $(OPTIONS)
 
+node_modules/.package-lock.json: package-lock.json
+	npm ci
+
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
@@ -38,6 +45,6 @@ $(VENV)/.plain: setup.cfg | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.test $(VENV)/.benchmark: $(VENV)/.%: setup.cfg | $(BIN)/pip
+$(VENV)/.editor $(VENV)/.test $(VENV)/.benchmark: $(VENV)/.%: setup.cfg | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@ $(VENV)/.plain

@@ -1,0 +1,1 @@
+"""The editor of `dynsim edit`: a page in the browser that is a view of a plant file."""

@@ -1,0 +1,1 @@
+"""Changing a plant file, while keeping what its author wrote."""

@@ -1,0 +1,81 @@
+// The report's charts, made to fit a small pane.
+
+import { byId } from "../dom.js";
+import { state } from "../state.js";
+
+export const OPTIONS = { displayModeBar: false, showTips: false, doubleClick: false };
+export const FONT = { family: "system-ui, 'Segoe UI', Arial, sans-serif", size: 11, color: "#1d2730" };
+
+const MARGINS = {
+  months: { l: 44, r: 8, t: 6, b: 8 },
+  sankey: { l: 8, r: 8, t: 10, b: 12 },
+  costs: { l: 8, r: 8, t: 22, b: 8 },
+};
+const drawn = new Map();
+
+/** The pinned run's bars stand beside the present ones, paler. */
+function withPinned(chart, pinned) {
+  const unit = (each) => each.layout.yaxis.title.text;
+  const scale = !pinned || unit(pinned) === unit(chart) ? 1 : unit(chart).includes("kWh") ? 1e3 : 1e-3;
+  const colourOf = (bar) => (chart.data.find((each) => each.name === bar.name) ?? bar).marker.color;
+  const before = (pinned?.data ?? []).map((bar) => ({
+    ...bar,
+    y: bar.y.map((value) => value * scale),
+    name: `${bar.name}, pinned`,
+    marker: { color: colourOf(bar) },
+    opacity: 0.35,
+    offsetgroup: "pinned",
+    showlegend: false,
+  }));
+  return [...before, ...chart.data.map((bar) => ({ ...bar, offsetgroup: "now" }))];
+}
+
+function fitted(name, chart, pinned, width, height) {
+  const layout = { ...chart.layout, title: undefined, width, height, margin: MARGINS[name], font: FONT };
+  if (name === "sankey") {
+    const isTight = height < 320;
+    const [flows] = chart.data;
+    // Where there is little room, the amounts are left to the pointer.
+    const label = flows.node.label.map((each) => (isTight ? each.split("<br>")[0] : each));
+    const node = { ...flows.node, label, pad: isTight ? 14 : 28, hoverinfo: "all" };
+    const hover = { hovertemplate: "%{label}<br>%{value}<extra></extra>" };
+    return {
+      layout,
+      data: [{ ...flows, node: { ...node, ...(isTight && hover) }, textfont: { size: 11, shadow: "none" } }],
+    };
+  }
+  layout.xaxis = { ...layout.xaxis, title: undefined, fixedrange: true };
+  layout.yaxis = { ...layout.yaxis, fixedrange: true };
+  const months = name === "months" ? chart.data[0].x : [];
+  if (months.length === 12 && width < 460) {
+    Object.assign(layout.xaxis, { tickvals: months, ticktext: months.map((each) => each[0]), tickangle: 0 });
+  }
+  layout.legend = {
+    orientation: "h",
+    x: 0,
+    y: 1,
+    yanchor: "bottom",
+    traceorder: "normal",
+    entrywidth: 0,
+    itemclick: false,
+  };
+  return { layout, data: name === "months" ? withPinned(chart, pinned) : chart.data };
+}
+
+/** Draws a chart if it is in sight and out of date. */
+export async function drawChart(name) {
+  const place = byId(name);
+  const { results, pinned } = state;
+  const { clientWidth: width, clientHeight: height } = place;
+  const before = name === "months" && pinned?.key !== results?.key ? pinned : null;
+  const key = [results?.key, before?.key, width, height].join();
+  if (!width || !height || drawn.get(name) === key) return;
+  drawn.set(name, key);
+  const chart = structuredClone(results?.charts[name]);
+  place.classList.toggle("empty", Boolean(results && !chart));
+  if (!chart) return Plotly.purge(place);
+  const { data, layout } = fitted(name, chart, before?.charts[name], width, height);
+  // A Sankey diagram would otherwise glide to its new shape, and lag behind a slider.
+  await (name === "sankey" ? Plotly.newPlot : Plotly.react)(place, data, layout, OPTIONS);
+  place.dataset.key = results?.key;
+}

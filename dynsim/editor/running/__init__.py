@@ -1,0 +1,1 @@
+"""Simulating in another process, which can be stopped."""

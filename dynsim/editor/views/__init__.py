@@ -1,0 +1,1 @@
+"""What the page shows of a plant file, as plain data."""
