@@ -16,7 +16,7 @@ const isFile = (value) => (isMapping(value) ? "file" in value : typeof value ===
 function pickFile(
   /** @type {Place} */ place,
   /** @type {Field} */ field,
-  then = (source) => void write(place, source),
+  /** @type {Function} */ then = (source) => write(place, source),
 ) {
   const value = read(place);
   const [title, source] = [`File for ${field.name}`, isFile(value) ? asSource(value) : ""];
