@@ -1,5 +1,8 @@
 """Where recorded series are kept: in memory, or in an HDF5 file that is read as needed."""
 
+import contextlib
+import os
+import weakref
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
@@ -9,6 +12,7 @@ import numpy as np
 from dynsim.engine.handover import RunSetup
 from dynsim.model.fields import Gain, Loss, Stored
 from dynsim.results import hdf5
+from dynsim.support import safe_writing
 from dynsim.support.errors import InputError
 
 if TYPE_CHECKING:
@@ -72,11 +76,30 @@ class Rows(NamedTuple):
         return self.rows[first:last, variable.place].copy()
 
 
+def discard(file: "h5py.File", path: Path, process: int) -> None:
+    if os.getpid() == process:
+        with contextlib.suppress(OSError, RuntimeError):
+            file.close()
+        with contextlib.suppress(OSError):  # on Windows, the last of its readers succeeds
+            path.unlink()
+
+
 class OpenFile:
     """A finished file. It is held open, so that a later run under the same name cannot change what is read."""
 
     def __init__(self, file: "h5py.File", path: Path) -> None:
-        self.file, self.path = file, path
+        self.file, self.path = file, path.resolve()
+        safe_writing.holders.add(self)
+
+    def let_go(self, place: Path) -> bool:
+        if is_held := bool(self.file) and self.path == place:
+            self.file.close()
+        return is_held
+
+    def take_up(self, place: Path, is_temporary: bool) -> None:
+        self.file, self.path = hdf5.open_checked(place), place
+        if is_temporary:
+            weakref.finalize(self, discard, self.file, place, os.getpid())
 
     def read(self, name: str, variable: Variable, first: int, last: int) -> np.ndarray:
         with hdf5.reading(self.path):

@@ -18,7 +18,7 @@ from dynsim.inputs.time import clock
 from dynsim.results import hdf5
 from dynsim.results.accounts.summary import SUMMARY_KEYS
 from dynsim.results.run_details import Facts
-from dynsim.results.series import OpenFile, Source, Variable, chunk_rows, dataset_path, spans
+from dynsim.results.series import OpenFile, Source, Variable, chunk_rows, dataset_path, discard, spans
 from dynsim.support import safe_writing
 
 if TYPE_CHECKING:
@@ -34,13 +34,6 @@ def _text(value: object) -> str:
     return str(value).replace("\0", "").encode(errors="backslashreplace").decode()
 
 
-def _discard(file: "h5py.File", path: Path, process: int) -> None:
-    if os.getpid() == process:
-        with contextlib.suppress(OSError, RuntimeError):
-            file.close()
-        path.unlink(missing_ok=True)
-
-
 class RunFile(OpenFile):
     """A file that grows beside `out`, marked as partial. It is removed unless it is put in place."""
 
@@ -53,7 +46,7 @@ class RunFile(OpenFile):
             path.parent.mkdir(parents=True, exist_ok=True)
             path.touch(exist_ok=False)
             super().__init__(hdf5.create(path, "run"), path)
-            self._remover = weakref.finalize(self, _discard, self.file, path, os.getpid())
+            self._remover = weakref.finalize(self, discard, self.file, path, os.getpid())
             self.file.attrs["partial"] = 1
             self.file.create_group("blocks")
             self._time = self._create_time()

@@ -6,12 +6,26 @@ import itertools
 import os
 import secrets
 import time
+import weakref
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Protocol
 
 from dynsim.support.errors import InputError
 
 _SECONDS_BETWEEN_TRIES = (0.02, 0.1, 0.4)  # a virus scanner holds a new file for a moment
+
+
+class Holder(Protocol):
+    """A reader of ours that keeps a file open. It makes way for a newer file, which Windows would otherwise refuse."""
+
+    def let_go(self, place: Path) -> bool:
+        """Closes its file if that is the one at `place`."""
+
+    def take_up(self, place: Path, is_temporary: bool) -> None: ...
+
+
+holders: weakref.WeakSet[Holder] = weakref.WeakSet()
 
 
 class KeptElsewhere(InputError):
@@ -67,12 +81,31 @@ def put_in_place(draft: Path, path: Path) -> Path:
             draft.replace(place)
             break
         except PermissionError:
+            if _replace_held(draft, place):
+                break
             if pause is None:
                 raise KeptElsewhere(path, _set_aside(draft, place)) from None
             time.sleep(pause)
     with contextlib.suppress(OSError):  # Windows cannot open a folder
         _flush(place.parent, os.O_RDONLY)
     return place
+
+
+def _replace_held(draft: Path, place: Path) -> bool:
+    """Our own readers go on with the old file under a hidden name."""
+    readers, old = [each for each in list(holders) if each.let_go(place)], place
+    try:
+        if readers:
+            old = place.rename(place.with_name(f".{place.name[:40]}.{secrets.token_hex(4)}.old"))
+            draft.rename(place)
+        return bool(readers)
+    except OSError:
+        with contextlib.suppress(OSError):
+            old = old.rename(place)
+        return False
+    finally:
+        for each in readers:
+            each.take_up(old, old != place and place.exists())
 
 
 def _flush(path: Path, mode: int) -> None:

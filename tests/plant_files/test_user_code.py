@@ -1,6 +1,7 @@
 import importlib.metadata
 import subprocess
 import sys
+from pathlib import Path
 
 import cloudpickle
 import pytest
@@ -21,7 +22,7 @@ def own_plant(write, folder, factor):
 
 def python(*arguments, folder=".", given=b""):
     done = subprocess.run([sys.executable, *arguments], cwd=folder, input=given, capture_output=True, check=False)
-    return done.returncode, (done.stdout + done.stderr).decode()
+    return done.returncode, (done.stdout + done.stderr).decode().replace("\r\n", "\n")
 
 
 def test_two_plants_may_have_files_of_the_same_names(write):
@@ -45,7 +46,9 @@ def test_own_blocks_reach_a_process_that_lacks_their_files(write, tmp_path):
 def test_a_broken_file_is_placed_and_its_types_are_not_reported_as_well(write):
     with pytest.raises(InputError) as caught:
         load(own_plant(write, "a", "two"))
-    assert caught.value.problems == ["a/plant.yaml:1: a/factors.py:1: NameError: name 'two' is not defined"]
+    assert caught.value.problems == [
+        f"{Path('a/plant.yaml')}:1: {Path('a/factors.py')}:1: NameError: name 'two' is not defined"
+    ]
 
 
 def test_a_file_called_blocks_works_from_a_plant_file_in_the_current_folder(write):

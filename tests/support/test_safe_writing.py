@@ -1,5 +1,6 @@
 """Files that are held open, as on Windows; full disks; and caches that others can write to."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -48,7 +49,20 @@ def test_a_run_is_kept_under_another_name_while_a_viewer_holds_the_old_one(desk,
     assert [dynsim.read_results(name).summary["demand_MWh"] for name in names()] == pytest.approx([48, 24])
 
 
-def test_so_are_exports_and_sweeps(desk, held):
+def test_results_that_we_hold_ourselves_make_way_for_a_new_run(desk, held, monkeypatch):
+    monkeypatch.setattr(series, "MOST_BYTES_IN_MEMORY", 0)
+    runs = [dynsim.simulate(study_plant.build(demand=f"{n} MW"), "constant:", days=1, out="a.h5") for n in (1, 2)]
+    runs += [
+        dynsim.read_results("a.h5"),
+        dynsim.simulate(study_plant.build(demand=3e6), "constant:", days=1, out="a.h5"),
+    ]
+    assert [each.array("heater.loss")[0] for each in runs] == [1e6, 2e6, 2e6, 3e6]
+    del runs
+    gc.collect()
+    assert names() == ["a.h5"]
+
+
+def test_exports_and_sweeps_are_kept_under_another_name(desk, held):
     sweep = ("sweep", "plant.py", *SHORT, "--vary", "layers=1,2", "--workers", 1, "--out", "a.h5", "--overwrite")
     for command in (sweep, ("export", "a.h5", "--out", "a.csv")):
         assert desk.command(*command).status == 0
