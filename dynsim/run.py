@@ -84,6 +84,7 @@ class Run:
         recorded = [cell for each in cells.values() for cell in each]
         self.machine = Machine(memory, weather, timeline, recorded, progress.compiling if compiled else None)
         self.externals = Externals(memory, progress.compiling if compiled else None)
+        self.machine.values[memory.names["weather.latitude"]] = weather.latitude
         self.first_state = self.machine.state()
         columns, first = [], 0
         for name, (unit, description, is_state, _) in chosen.items():

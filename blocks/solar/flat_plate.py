@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from blocks.solar.geometry import diffuse_on_plane, plane_incidence_cosine, plane_normal
+from blocks.solar.geometry import axis_direction, axis_setting
+from blocks.solar.plane import USUAL_TILT, PlaneField
 from blocks.solar.protection import protected_range
 from dynsim import (
     Ageing,
-    Block,
     Clock,
     Cost,
     Emission,
@@ -31,6 +31,7 @@ from dynsim import (
 )
 
 _PASSES = 3  # of Newton's method on the quadratic loss
+_USUAL_SET_POINT = 70  # °C
 _ARCON_MODIFIERS = (1, 0.99, 0.97, 0.94, 0.90, 0.82, 0.65, 0.32, 0)
 
 
@@ -49,21 +50,23 @@ def mean_heat_capacity(port: Any, first: float, second: float) -> float:
     return (enthalpy(port, second) - enthalpy(port, first)) / (second - first)
 
 
-class FlatPlateField(Block):
-    """Fixed collectors, by the quasi-dynamic equation of ISO 9806. Per m² of gross area, with ΔT = fluid − air:
+class FlatPlateField(PlaneField):
+    """Flat collectors, by the quasi-dynamic equation of ISO 9806. Per m² of gross area, with ΔT = fluid − air:
 
         q = η0b · (K_b(θ) · G_b + K_d · G_d) − a1 · ΔT − a2 · ΔT² − a5 · dT/dt
 
     The flow path is cut into `elements`. Each step is implicit, with the temperature following its exponential course
     along each element, so the outlet is bounded and continuous at any step and flow. Sunlight that would heat the fluid
     beyond `max_temperature` is shed, as by a dry cooler or by stagnation, and counted as defocused. The defaults are
-    those of the large double-covered collectors of the field in Graz that the model is checked against. Rows do not
-    shade each other, and wind, long-wave radiation and snow are left out.
+    those of the large double-covered collectors of the field in Graz that the model is checked against. Wind, long-wave
+    radiation and snow are left out.
+
+    With `row_pitch` and `slope_length`, each row but the first loses the sun and sky that the row in front hides.
     """
 
-    area = Param("m^2", "gross collector area", at_least=0)
-    tilt = Param("deg", "slope from the horizontal", default=30, at_least=0, at_most=90)
-    azimuth = Param("deg", "direction it faces, clockwise from north", default=180, at_least=0, at_most=360)
+    area = Param("m^2", "gross collector area; give this or aperture_area", default=None, at_least=0)
+    aperture_area = Param("m^2", "area to which the data sheet refers; the same as area", default=None, at_least=0)
+    axis = axis_setting("direction of a level axis about which it follows the sun; unset, it is fixed", default=None)
     peak_efficiency = Param("1", "η0b, for beam light at normal incidence", default=0.745, above=0, at_most=1)
     diffuse_modifier = Param("1", "K_d, the incidence modifier for diffuse light", default=0.93, at_least=0, at_most=1)
     beam_modifiers = Param(
@@ -72,11 +75,12 @@ class FlatPlateField(Block):
     linear_loss = Param("W/(m^2*K)", "a1", default=2.067, above=0)
     quadratic_loss = Param("W/(m^2*K^2)", "a2", default=0.009, at_least=0)
     thermal_capacity = Param("J/(m^2*K)", "a5, of the collectors with their fluid", default=7313, at_least=0)
-    cleanliness = Param("1", "share of the light that dirt and shade let through", default=1, at_least=0, at_most=1)
-    albedo = Param("1", "reflectance of the ground", default=0.2, at_least=0, at_most=1)
+    cleanliness = Param("1", "share of the light that dirt lets through", default=1, at_least=0, at_most=1)
     elements = Param("1", "pieces of the flow path", default=10, at_least=1, at_most=200, integer=True)
-    set_point = Input("degC", "outlet temperature that wanted_flow aims at", default=70)
+    set_point = Input("degC", "outlet temperature that wanted_flow aims at", default=_USUAL_SET_POINT)
     min_rise = Param("K", "least rise from inlet to outlet that wanted_flow aims at", default=5, above=0)
+    max_flow = Input("kg/s", "most that wanted_flow asks for", default=math.inf, at_least=0)
+    focus = Input("1", "share of the collectors that is left in the sun", default=1, at_least=0, at_most=1)
     max_temperature = Param("degC", "where it sheds heat; unset, 5 K inside the range; glycol 95", default=None)
     min_temperature = Param("degC", "kept by trace heating; unset, 3 K above the fluid's lowest", default=None)
     initial_temperature = Param("degC", "temperature at the start", default=20)
@@ -92,7 +96,7 @@ class FlatPlateField(Block):
     wanted_flow = Output("kg/s", "steady flow that meets the set point, once the collectors are warmer than the inlet")
     heat = Output("W", "heat given to the stream")
     outlet_temperature = Output("degC", "temperature of the outlet; without flow, that of a trickle")
-    irradiation = Gain("sunlight on the collectors' plane", counts_as="solar_irradiation")
+    irradiation = Gain("sunlight on the collectors' plane, before any shade", counts_as="solar_irradiation")
     optical_loss = Loss("sunlight that is not absorbed, what is shed included", record=False)
     thermal_loss = Loss("heat lost to the air")
     defocused = Output("W", "sunlight shed to keep the fluid below max_temperature", counts_as="defocused")
@@ -103,37 +107,62 @@ class FlatPlateField(Block):
     mean_temperature = State("degC", "mean temperature of the collectors")
     stored = Stored()
     next_temperature = Internal(array=True)
+    gross_area = Internal("m²")
     absorbed = Internal("W/m²")
-    normal = Internal("unit vector: east, north, up", array=True)
+    axis_east = Internal()
+    axis_north = Internal()
     tripped = Internal()
 
+    def collector_area(self) -> float:
+        if (self.area is None) == (self.aperture_area is None):
+            found = "neither" if self.area is None else "both"
+            raise InputError(f"give its size as area or as aperture_area; it has {found}")
+        return self.aperture_area if self.area is None else self.area
+
     def setup(self, dt: float) -> None:
+        self.gross_area = self.collector_area()
+        if self.axis is not None:
+            if self.tilt != USUAL_TILT or self.azimuth is not None:
+                raise InputError("has an axis about which it follows the sun, so it takes no tilt or azimuth")
+            self.tilt = 0.0
+            self.axis, self.axis_east, self.axis_north = axis_direction(self.axis)
+        super().setup(dt)
         self.min_temperature, self.max_temperature = protected_range(
             self.inlet.fluid, self.min_temperature, self.max_temperature
         )
-        if isinstance(self.set_point, float) and self.set_point > self.max_temperature:
+        is_chosen = isinstance(self.set_point, float) and self.set_point != _USUAL_SET_POINT
+        if is_chosen and self.set_point > self.max_temperature:
             raise InputError(
                 f"set_point is {self.set_point:g} degC, above the max_temperature of {self.max_temperature:g} degC; "
                 "lower it, or take a fluid or a pressure that allows more"
             )
         if max(self.beam_modifiers) * self.peak_efficiency > 1:
             raise InputError(f"beam_modifiers reach {max(self.beam_modifiers):g}, so it would absorb more than it gets")
-        self.normal = plane_normal(self.tilt, self.azimuth)
         self.mean_temperature = clamp(self.initial_temperature, self.min_temperature, self.max_temperature)
         self.temperature = np.full(self.elements, float(self.mean_temperature))
         self.next_temperature = self.temperature.copy()
-        self.stored = self.area * self.thermal_capacity * self.mean_temperature
+        self.stored = self.gross_area * self.thermal_capacity * self.mean_temperature
+
+    def face(self, clock: Clock) -> None:
+        if math.isnan(self.axis):
+            self.face_equator(clock)
+            return
+        across = clock.sun_east * self.axis_north - clock.sun_north * self.axis_east
+        turn = math.atan2(across, clock.sun_up) if clock.sun_up > 0.0 else 0.0
+        self.normal[0], self.normal[1] = math.sin(turn) * self.axis_north, -math.sin(turn) * self.axis_east
+        self.normal[2] = math.cos(turn)
 
     def begin(self, clock: Clock) -> None:
-        cos_incidence = plane_incidence_cosine(clock, self.normal)
-        beam = clock.dni * cos_incidence if math.isnan(self.measured_beam) else max(self.measured_beam, 0.0)
-        if math.isnan(self.measured_diffuse):
-            diffuse = diffuse_on_plane(clock, cos_incidence, self.normal[2], self.albedo)
-        else:
+        self.face(clock)
+        cos_incidence, beam, diffuse = self.open_light(clock)
+        if not math.isnan(self.measured_beam):
+            beam = max(self.measured_beam, 0.0)
+        if not math.isnan(self.measured_diffuse):
             diffuse = max(self.measured_diffuse, 0.0)
+        self.irradiation = self.gross_area * (beam + diffuse)
+        beam, diffuse = self.shade(clock, cos_incidence, beam, diffuse, not math.isnan(self.measured_diffuse))
         modified = beam_modifier(self.beam_modifiers, cos_incidence) * beam + self.diffuse_modifier * diffuse
         self.absorbed = self.peak_efficiency * self.cleanliness * modified
-        self.irradiation = self.area * (beam + diffuse)
 
     def step(self, clock: Clock) -> None:
         inlet = self.inlet.temperature
@@ -142,12 +171,12 @@ class FlatPlateField(Block):
         for _ in range(_PASSES):
             specific_heat = mean_heat_capacity(self.inlet, inlet, outlet)
             mean, outlet = self._march(clock, inlet, mean, self.inlet.mass_flow * specific_heat)
-        rise = specific_heat * (outlet - inlet) if self.area > 0.0 else 0.0
+        rise = specific_heat * (outlet - inlet) if self.gross_area > 0.0 else 0.0
         self.outlet.enthalpy = self.inlet.enthalpy + rise
         self.heat = self.inlet.mass_flow * rise
-        self.outlet_temperature = outlet if self.area > 0.0 else inlet
-        self.optical_loss = self.irradiation - self.area * self.absorbed + self.defocused
-        self.wanted_flow = self._wanted_flow(clock, inlet)
+        self.outlet_temperature = outlet if self.gross_area > 0.0 else inlet
+        self.optical_loss = self.irradiation - self.gross_area * self.absorbed + self.defocused
+        self.wanted_flow = min(self._wanted_flow(clock, inlet), max(self.max_flow, 0.0))
 
     def commit(self, clock: Clock) -> None:
         total = 0.0
@@ -155,7 +184,7 @@ class FlatPlateField(Block):
             self.temperature[index] = self.next_temperature[index]
             total += self.temperature[index]
         self.mean_temperature = total / self.elements
-        self.stored = self.area * self.thermal_capacity * self.mean_temperature
+        self.stored = self.gross_area * self.thermal_capacity * self.mean_temperature
 
     def _loss_line(self, excess: float) -> tuple[float, float]:
         """The tangent to the loss at an excess over the air: its slope, and its value at no excess."""
@@ -163,7 +192,7 @@ class FlatPlateField(Block):
 
     def _march(self, clock: Clock, inlet: float, mean_guess: float, capacity_rate: float) -> tuple[float, float]:
         """Follow the fluid through the elements. Sets the losses, and returns the mean and the outlet temperature."""
-        air, area = clock.ambient_temperature, self.area / self.elements
+        air, area = clock.ambient_temperature, self.gross_area / self.elements
         slope, offset = self._loss_line(mean_guess - air)
         inertia = self.thermal_capacity / clock.dt
         conductance = slope + inertia
@@ -173,7 +202,7 @@ class FlatPlateField(Block):
             transfer_units = conductance * area / capacity_rate
             closed = -math.expm1(-transfer_units)
             mean_gap = closed / transfer_units
-        sun = 0.0 if self.tripped else self.absorbed
+        sun = 0.0 if self.tripped else self.absorbed * clamp(self.focus, 0.0, 1.0)
         fluid, total, shed, protection = inlet, 0.0, 0.0, 0.0
         for index in range(self.elements):
             at_rest = (sun - offset + slope * air + inertia * self.temperature[index]) / conductance
@@ -186,9 +215,9 @@ class FlatPlateField(Block):
             shed += too_hot
             protection += too_cold
         mean = total / self.elements
-        self.defocused = shed * conductance * area + (self.absorbed - sun) * self.area
+        self.defocused = shed * conductance * area + (self.absorbed - sun) * self.gross_area
         self.freeze_protection = protection * conductance * area
-        self.thermal_loss = (offset + slope * (mean - air)) * self.area
+        self.thermal_loss = (offset + slope * (mean - air)) * self.gross_area
         return mean, fluid
 
     def _wanted_flow(self, clock: Clock, inlet: float) -> float:
@@ -197,11 +226,11 @@ class FlatPlateField(Block):
             return 0.0
         air = clock.ambient_temperature
         slope, offset = self._loss_line((inlet + target) / 2.0 - air)
-        stagnation = air + (self.absorbed - offset) / slope
+        stagnation = air + (self.absorbed * clamp(self.focus, 0.0, 1.0) - offset) / slope
         if stagnation <= target:
             return 0.0
         transfer_units = math.log1p((target - inlet) / (stagnation - target))
-        steady = slope * self.area / (mean_heat_capacity(self.inlet, inlet, target) * transfer_units)
+        steady = slope * self.gross_area / (mean_heat_capacity(self.inlet, inlet, target) * transfer_units)
         inertia = self.thermal_capacity / clock.dt
         at_rest = (slope * stagnation + inertia * self.temperature[self.elements - 1]) / (slope + inertia)
         # Each way of stopping is a ramp, so that loops converge: too little sun, a cold collector, a hot inlet.
@@ -209,7 +238,7 @@ class FlatPlateField(Block):
         return steady * max(share, 0.0) * min((target - inlet) / self.min_rise, 1.0) ** 2
 
     def investment(self) -> float:
-        return self.specific_cost * self.area
+        return self.specific_cost * self.collector_area()
 
     def ground_area(self) -> float:
-        return self.area / self.ground_cover
+        return self.collector_area() / self.ground_cover

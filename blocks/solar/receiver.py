@@ -60,16 +60,19 @@ class ReceiverRows(Block):
     that would fall below `min_temperature` is trace heated.
 
     With thermal mass no flow can hold the outlet at once, so `wanted_flow` is a feed-forward from the inlet as it was
-    in the step before.
+    in the step before. Under an imposed flow it needs no `set_point`, and then wants no flow.
 
     A subclass sets `rows_in_use` and `row_length` before `setup`, and calls `illuminate` before `transfer`.
     """
 
     abstract = True
+    _inputs_for_outputs = (("set_point", "wanted_flow"),)
 
     fluid = FluidParam()
-    set_point = Input("degC", "outlet temperature for which wanted_flow is worked out")
-    max_temperature = Param("degC", "temperature at which it defocuses; unset, the set point", default=None)
+    set_point = Input("degC", "outlet temperature for which wanted_flow is worked out", default=None)
+    max_temperature = Param(
+        "degC", "temperature at which it defocuses; unset, the set point, or the fluid's limit", default=None
+    )
     min_temperature = Param("degC", "temperature that trace heating holds", default=5)
     min_rise = Param("K", "smallest temperature rise for which wanted_flow is worked out", default=5, above=0)
     min_flow = Param("kg/s", "least that wanted_flow asks for, if it asks for any", default=0, at_least=0)
@@ -181,7 +184,7 @@ class ReceiverRows(Block):
     def guess_flow(self, clock: Clock) -> None:
         """Set `wanted_flow` roughly, from the last inlet, so that a pump does not start a step at the last flow."""
         power, flow = self._power(), 0.0
-        if power > 0.0:
+        if power > 0.0 and not math.isnan(self.set_point):
             self._aim()
             entering = self._sensed()
             rise = max(self.set_enthalpy - entering, self.least_rise)
@@ -193,7 +196,9 @@ class ReceiverRows(Block):
         rows, entering, power = self.rows_in_use, self.inlet.enthalpy, self._power()
         if self.set_point != self.aimed_at:
             self._aim()
-        steady_flow = self._steady_flow(clock, self._sensed(), power) if power > 0.0 else 0.0
+        steady_flow = (
+            self._steady_flow(clock, self._sensed(), power) if power > 0.0 and not math.isnan(self.set_point) else 0.0
+        )
         self._ask_for(steady_flow)
         is_idle = self.inlet.mass_flow == 0.0 and power == 0.0 and self.element_mass == 0.0 and rows > 0.0
         if is_idle and self.was_idle:  # nothing then depends on the inlet
@@ -254,7 +259,8 @@ class ReceiverRows(Block):
 
     def _aim(self) -> None:
         self.aimed_at, self.reach = self.set_point, -1.0
-        self.set_enthalpy = self.highest_enthalpy = enthalpy(self.inlet, min(self.set_point, self.hottest))
+        aim = self.hottest if math.isnan(self.set_point) else min(self.set_point, self.hottest)
+        self.set_enthalpy = self.highest_enthalpy = enthalpy(self.inlet, aim)
         if not math.isnan(self.max_temperature):
             self.highest_enthalpy = enthalpy(self.inlet, min(self.max_temperature, self.hottest))
         self.least_rise = self.min_rise * heat_capacity(self.inlet, self.set_enthalpy)

@@ -1,11 +1,8 @@
 """What the Fresnel and the physical trough field share: size, orientation, cost and the account of sunlight."""
 
-import math
-
+from blocks.solar.geometry import axis_direction, axis_setting
 from blocks.solar.receiver import ReceiverRows
 from dynsim import Ageing, Clock, Cost, Gain, InputError, Internal, Loss, Output, Param
-
-_AXIS_AZIMUTHS = {"north-south": 0.0, "east-west": 90.0}
 
 
 class ReceiverField(ReceiverRows):
@@ -20,14 +17,7 @@ class ReceiverField(ReceiverRows):
     modules_in_series = Param("1", "modules in a row", at_least=1, integer=True)
     module_length = Param("m", "length of a module", above=0)
     module_area = Param("m^2", "mirror area of a module", above=0)
-    axis = Param(
-        "deg",
-        "direction of the rows, clockwise from north",
-        default="north-south",
-        at_least=-360,
-        at_most=360,
-        words=tuple(_AXIS_AZIMUTHS),
-    )
+    axis = axis_setting("direction of the rows, clockwise from north")
     peak_efficiency = Param("1", "optical efficiency at normal incidence", above=0, at_most=1)
     cleanliness = Param("1", "share of the light that dirt lets through", default=1, at_least=0, at_most=1)
     ageing = Ageing("yearly loss of optical efficiency, such as 0.5 %", of=["peak_efficiency"])
@@ -48,8 +38,7 @@ class ReceiverField(ReceiverRows):
     def setup(self, dt: float) -> None:
         self.rows_in_use = self.mirror_area() / (self.modules_in_series * self.module_area)
         self.row_length = self.modules_in_series * self.module_length
-        self.axis = _AXIS_AZIMUTHS.get(self.axis, self.axis)
-        self.axis_east, self.axis_north = math.sin(math.radians(self.axis)), math.cos(math.radians(self.axis))
+        self.axis, self.axis_east, self.axis_north = axis_direction(self.axis)
         super().setup(dt)
 
     def modifier(self, along: float, across: float, up: float) -> float:

@@ -2,12 +2,11 @@
 
 import math
 
-from blocks.solar.geometry import AXES, incidence_modifier, tracking_incidence_cosine
+from blocks.solar.geometry import axis_direction, axis_setting, incidence_modifier, tracking_incidence_cosine
 from blocks.solar.protection import protected_range
 from dynsim import (
     Ageing,
     Block,
-    Choice,
     Clock,
     Cost,
     Emission,
@@ -44,8 +43,8 @@ def stagnation_rise(absorbed: float, linear: float, quadratic: float) -> float:
 class TroughField(Block):
     """Parabolic troughs that track about a level axis. The defaults are the EuroTrough of Lykas et al.
 
-    heat = area x (peak_efficiency x K x DNI - linear_loss x ΔT - quadratic_loss x ΔT²), where ΔT is the inlet
-    temperature less the ambient, and K = cos θ - linear_modifier x θ - quadratic_modifier x θ², with θ in degrees.
+    heat = area x (peak_efficiency x cleanliness x K x DNI - linear_loss x ΔT - quadratic_loss x ΔT²), where ΔT is the
+    inlet temperature less the ambient, and K = cos θ - linear_modifier x θ - quadratic_modifier x θ², for θ in degrees.
     Rows do not shade each other, and no stream passes the temperature at which that heat would be zero.
     Mirrors defocus to keep the outlet at or below `max_temperature`, and trace heating makes up for losses that
     would cool it below `min_temperature`.
@@ -56,18 +55,22 @@ class TroughField(Block):
     modules = Param("1", "number of modules; give this or aperture_area", default=None, at_least=0, integer=True)
     aperture_area = Param("m^2", "aperture of the whole field; give this or modules", default=None, at_least=0)
     module_area = Param("m^2", "aperture of one module", default=EUROTROUGH_AREA, above=0)
-    axis = Choice(AXES, "direction of the tracking axis", default="north-south")
+    axis = axis_setting("direction of the tracking axis, clockwise from north")
     set_point = Input("degC", "outlet temperature that wanted_flow aims at", default=380.0)
+    max_flow = Input("kg/s", "most that wanted_flow asks for", default=math.inf, at_least=0)
+    focus = Input("1", "share of the mirrors that may be in focus", default=1, at_least=0, at_most=1)
     max_temperature = Param("degC", "outlet limit; by default 390 degC, or 5 K below the fluid's highest", default=None)
     min_temperature = Param("degC", "kept by trace heating; by default 3 K above the fluid's lowest", default=None)
     peak_efficiency = Param(
         "1", "efficiency at normal incidence, without heat loss", default=0.7408, above=0, at_most=1
     )
+    cleanliness = Param("1", "share of the light that dirt lets through", default=1, at_least=0, at_most=1)
     linear_loss = Param("W/(m^2*K)", "heat loss per aperture and ΔT", default=0.0432, at_least=0)
     quadratic_loss = Param("W/(m^2*K^2)", "heat loss per aperture and ΔT²", default=0.000503, at_least=0)
     linear_modifier = Param("1", "fall of K per degree of incidence", default=5.25e-4, at_least=0)
     quadratic_modifier = Param("1", "fall of K per squared degree of incidence", default=2.86e-5, at_least=0)
     thermal_capacity = Param("J/(m^2*K)", "heat capacity of oil and steel per aperture", default=0.0, at_least=0)
+    initial_temperature = Param("degC", "temperature at the start, with thermal_capacity", default=20)
     ground_cover = Cost("1", "aperture over the land it takes", default=0.33, at_least=0.01)
     ageing = Ageing("yearly loss of optical efficiency, such as 0.5 %", of=["peak_efficiency"])
     specific_cost = Cost("EUR/m^2", "investment per aperture")
@@ -90,8 +93,11 @@ class TroughField(Block):
 
     tripped = Internal()
     area = Internal("m²")
+    axis_east = Internal()
+    axis_north = Internal()
     focusable = Internal("W absorbed with every mirror in focus")
     stagnation = Internal("enthalpy at which the heat loss equals what is absorbed")
+    focused_for = Internal("W absorbed, for which that holds")
     highest = Internal("enthalpy at max_temperature")
     lowest = Internal("enthalpy at min_temperature")
     node_mass = Internal("kg of fluid with the field's heat capacity")
@@ -112,23 +118,21 @@ class TroughField(Block):
 
     def setup(self, dt: float) -> None:
         self.area = self.mirror_area()
+        self.axis, self.axis_east, self.axis_north = axis_direction(self.axis)
         lowest, highest = protected_range(self.inlet.fluid, self.min_temperature, self.max_temperature, _USUAL_LIMIT)
         self.lowest, self.highest = enthalpy(self.inlet, lowest), enthalpy(self.inlet, highest)
         self.node_mass = self.thermal_capacity * self.area / heat_capacity(self.inlet, (self.lowest + self.highest) / 2)
-        self.node = self.node_end = enthalpy(self.inlet, clamp(20.0, lowest, highest))
+        self.node = self.node_end = enthalpy(self.inlet, clamp(self.initial_temperature, lowest, highest))
         self.stored = self.node_mass * self.node
 
     def begin(self, clock: Clock) -> None:
         self.irradiation = self.area * clock.dni
         self.focusable = 0.0
         if clock.dni > 0.0:
-            cosine = tracking_incidence_cosine(clock, self.axis == "east-west")
+            cosine = tracking_incidence_cosine(clock, self.axis_east, self.axis_north)
             modifier = incidence_modifier(cosine, self.linear_modifier, self.quadratic_modifier)
-            self.focusable = self.irradiation * self.peak_efficiency * modifier
-        rise = 0.0
-        if self.focusable > 0.0 and not self.tripped:
-            rise = stagnation_rise(self.focusable / self.area, self.linear_loss, self.quadratic_loss)
-        self.stagnation = enthalpy(self.inlet, clock.ambient_temperature + rise)
+            self.focusable = self.irradiation * self.peak_efficiency * self.cleanliness * modifier
+        self.focused_for = math.nan
         if self.node_mass > 0.0:
             lead = temperature(self.inlet, self.node) - self.inlet.temperature
             self.readiness = clamp(1.0 + lead / _WARMING_BAND, 0.0, 1.0)
@@ -138,7 +142,12 @@ class TroughField(Block):
         return self.area * (self.linear_loss + self.quadratic_loss * abs(excess))
 
     def step(self, clock: Clock) -> None:
-        absorbed = 0.0 if self.tripped else self.focusable
+        absorbed = 0.0 if self.tripped else self.focusable * clamp(self.focus, 0.0, 1.0)
+        if absorbed != self.focused_for:
+            rise = 0.0
+            if absorbed > 0.0:
+                rise = stagnation_rise(absorbed / self.area, self.linear_loss, self.quadratic_loss)
+            self.focused_for, self.stagnation = absorbed, enthalpy(self.inlet, clock.ambient_temperature + rise)
         excess = self.inlet.temperature - clock.ambient_temperature
         loss = self.loss_conductance(excess) * excess
         self.wanted_flow = 0.0
@@ -146,6 +155,7 @@ class TroughField(Block):
             target = min(enthalpy(self.inlet, self.set_point), self.highest, self.stagnation)
             self.wanted_flow = (absorbed - loss) / max(target - self.inlet.enthalpy, _SMALLEST_RISE)
         absorbed = self.warm_node(absorbed, loss, clock) if self.node_mass > 0.0 else self.heat_stream(absorbed, loss)
+        self.wanted_flow = min(self.wanted_flow, max(self.max_flow, 0.0))
         self.defocused = self.focusable - absorbed
         self.optical_loss = self.irradiation - absorbed
         self.heat = self.inlet.mass_flow * (self.outlet.enthalpy - self.inlet.enthalpy)

@@ -20,6 +20,7 @@ class Clock(Protocol):
     sun_east: float  #: the unit vector to the sun
     sun_north: float
     sun_up: float
+    latitude: float  #: degrees north
     relative_humidity: float  #: from 0 to 1. To read this or the next, a run needs weather with humidity
     wet_bulb_temperature: float  #: °C
     ambient_pressure: float  #: Pa

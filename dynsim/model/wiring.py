@@ -220,7 +220,14 @@ class Wiring:
             if not (port.optional or name in self.excused or (member.value if port.many else member.value.connected)):
                 partner = "an outlet" if port.is_inlet else "an inlet"
                 self.report(name, f"{name} is not connected; connect it to {partner} for {port.kind}")
+        in_use = {signal.name for signal in self.signals.values()}
+        needed_for_outputs = {
+            f"{name}.{needed}"
+            for name, block in self.blocks.items()
+            for needed, output in getattr(block, "_inputs_for_outputs", ())
+            if f"{name}.{output}" in in_use and getattr(block, needed) is None
+        }
         for name, (_, _, holder, field) in self.members.items():
-            is_needed = isinstance(field, Input) and field.default is REQUIRED
+            is_needed = isinstance(field, Input) and (field.default is REQUIRED or name in needed_for_outputs)
             if is_needed and not (field.name in holder._given or name in self.signals or name in self.excused):
                 self.report(name, f"{name} is missing: give the {field.description}, or connect a signal to it")

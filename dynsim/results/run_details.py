@@ -18,6 +18,7 @@ from dynsim.results import simulation_key
 from dynsim.results.accounts import pricing, summary
 from dynsim.results.accounts.audit import WHOLE_PLANT, Flow
 from dynsim.results.accounts.cost_notes import cost_doubts
+from dynsim.results.accounts.defocusing import defocusing_notes
 from dynsim.results.accounts.energy_totals import Energy, energy_of, heat_between
 from dynsim.results.accounts.pricing import Books, Charge, Operation
 from dynsim.support.errors import InputError
@@ -220,7 +221,8 @@ class Facts:
     @cached_property
     def diagnosis(self) -> list[str]:
         explain = self._findings.explain
-        return [*self._findings.notes, *(explain(self._totals, self.is_brief) if explain else ())]
+        notes = [*self._findings.notes, *(explain(self._totals, self.is_brief) if explain else ())]
+        return [*notes, *defocusing_notes(self._setup.assembly, self._totals.integrals, self.is_brief)]
 
     @property
     def step(self) -> float:

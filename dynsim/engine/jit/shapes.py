@@ -80,7 +80,9 @@ def _size(slot: Slot) -> int:
 # These are loaded as profiles are, each with its factor in the next cell.
 _MOIST_AIR = [slot for name in MOIST_AIR_COLUMNS for slot in (name, f"{name}.factor")]
 CLOCK = Shape(
-    dict.fromkeys((*WEATHER_COLUMNS, "time", "dt", *_MOIST_AIR), Slot(Kind.NUMBER, "the clock is the engine's"))
+    dict.fromkeys(
+        (*WEATHER_COLUMNS, "time", "dt", *_MOIST_AIR, "latitude"), Slot(Kind.NUMBER, "the clock is the engine's")
+    )
 )
 _COLUMN_KINDS = {
     ctypes.c_double: Kind.NUMBER,

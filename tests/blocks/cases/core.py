@@ -89,6 +89,7 @@ CASES = [
         weather=FROSTY_NIGHT,
         vary={"min_temperature": 1},
     ),
+    Case(TroughField(modules=10, axis=30, max_flow=0.1, focus=0.8), {"inlet": oil(230, 2.0)}),
     Case(TroughField(modules=10), {"inlet": oil(230, 2.0)}),
     Case(TroughField(aperture_area=700, max_temperature=300), {"inlet": oil(230, 1.0)}),
     Case(TroughField(modules=10, thermal_capacity=2000), {"inlet": oil(230, 0.5)}),

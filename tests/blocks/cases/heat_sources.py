@@ -74,6 +74,13 @@ CASES = [
         {"inlet": Stream(68, 1.0, GLYCOL)},
         vary={"measured_beam": 300, "measured_diffuse": 300, "max_temperature": 72},
     ),
+    Case(
+        FlatPlateField(
+            aperture_area=100, azimuth=170, rows=4, row_pitch=3.1, slope_length=2.3, max_flow=0.1, focus=0.8
+        ),
+        {"inlet": Stream(30, 1, GLYCOL)},
+    ),
+    Case(FlatPlateField(area=100, axis=30), {"inlet": Stream(30, 1, GLYCOL)}),
     Case(FlatPlateField(area=100), {"inlet": Stream(30, 0.05, GLYCOL)}, step=3600),
     Case(
         FlatPlateField(area=100, min_temperature=4, initial_temperature=5, set_point=50),

@@ -44,6 +44,7 @@ CASES = [
         weather={"sun_elevation": 14, "sun_azimuth": 100},
     ),
     Case(PVField(peak_power=1e6, specific_cost=0.8), {"electricity": Take(3e5)}),
+    Case(PVField(peak_power=1e6, tilt=30, azimuth=170, rows=4, row_pitch=3, slope_length=2)),
     Case(PVField(peak_power=1e6, tilt=30, temperature_coefficient=-0.004)),
     Case(
         ElectricBus(),
