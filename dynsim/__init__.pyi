@@ -2,7 +2,7 @@ from ._version import __version__ as __version__
 from .checking.compare import compare as compare
 from .checking.judging import check_requirements as check_requirements, judge as judge
 from .checking.regression.regress import Regression as Regression, regress as regress
-from .checking.validation.checks import Check as Check, DataFile as DataFile, Figure as Figure
+from .checking.validation.checks import Check as Check, DataFile as DataFile, Figure as Figure, Plot as Plot
 from .checking.validation.running import validate as validate
 from .economics import (
     Accounts as Accounts,

@@ -20,12 +20,14 @@ def validate(
     study: Annotated[str | None, typer.Argument(help="One study, such as wolf. Without it, all.")] = None,
     data: Annotated[Path | None, typer.Option(help="The folder that holds weather/, prices/ and measured/.")] = None,
     every: Annotated[bool, typer.Option("--all", help="List like figures one by one, not summed up.")] = False,
-    markdown: Annotated[Path | None, typer.Option(help="Also write the outcome to this Markdown file.")] = None,
+    markdown: Annotated[
+        Path | None, typer.Option(help="Also write the outcome to this Markdown file, with plots in images/ beside it.")
+    ] = None,
     workers: Annotated[int | None, typer.Option(help="Processes to use. Default: one a core, up to four.")] = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Simulate the published studies and compare each figure with ours. Exits 1 on a miss."""
-    from dynsim.checking.validation import report, running
+    """Set dynsim against measurements, other tools and published studies. Exits 1 on a miss."""
+    from dynsim.checking.validation import page, report, running
     from dynsim.studies.workers.pool import cores
 
     if markdown is not None and (markdown.is_dir() or not markdown.parent.is_dir()):
@@ -40,7 +42,10 @@ def validate(
     else:
         typer.echo(report.as_text(outcome.outcomes, every))
     if markdown is not None:
-        safe_writing.write_text(markdown, report.as_markdown(outcome.outcomes, every))
+        for path, picture in page.pictures(outcome.outcomes, markdown.stem).items():
+            (markdown.parent / path).parent.mkdir(exist_ok=True)
+            safe_writing.write_text(markdown.parent / path, picture)
+        safe_writing.write_text(markdown, page.as_markdown(outcome.outcomes, every, markdown.stem))
     if not outcome.ok:
         raise typer.Exit(1)
 

@@ -1,26 +1,16 @@
-"""The building layout against Trinomics (2023), and the flat-plate collector against a measured field in Graz."""
+"""The building layout against Trinomics (2023)."""
 
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from dynsim import Accounts, Check, DataFile, Economics, Figure, appraise, simulate
-from plant_layouts.building_heat import graz
 from plant_layouts.building_heat.catalogue import MWH
 from plant_layouts.building_heat.layout import BuildingHeat
 from plant_layouts.data import read_table
 
 TRINOMICS = "Trinomics, Revision of Cyprus Energy and Climate Plan, D4.4, 2023"
-SUNPEEK = (
-    "Two days of a collector field in Graz, © SOLID Solar Energy Systems, from SunPeek's example data (CC BY-SA 4.0)"
-)
 NICOSIA = DataFile("weather/nicosia_hourly_series.csv", "PVGIS hourly series for 2023 at 35.141 N, 33.415 E, tilt 28°")
-_FROM_SUNPEEK = "SunPeek's example data (the package sunpeek-exampledata, plant FHW)"
-GRAZ = [
-    DataFile("measured/graz_flat_plate_1min.csv", f"{_FROM_SUNPEEK}: the two days of one-minute data from 1 May 2017"),
-    DataFile("measured/graz_fluid_density.csv", f"{_FROM_SUNPEEK}: the fluid's density table"),
-    DataFile("measured/graz_fluid_heat_capacity.csv", f"{_FROM_SUNPEEK}: the fluid's heat capacity table"),
-]
 
 
 def _summary(weather: Path | None = None, **settings: Any) -> dict[str, Any]:
@@ -73,21 +63,14 @@ def _solar(nicosia: Path) -> Iterator[Figure]:
     yield Figure("Cost of that heat", 112.06, summary["solar_lcoh_EUR_per_MWh"], unit="€/MWh")
 
 
-def _graz(measurements: Path, density: Path, heat_capacity: Path) -> Iterator[Figure]:
-    on_plane = graz.replay(measurements, density, heat_capacity, irradiance="plane")
-    yield Figure("Heat, from the irradiance on the plane", on_plane.measured, on_plane.simulated, 0.1, "kWh", True)
-    yield Figure("Root mean square error of the outlet temperature", 0, on_plane.outlet_error, unit="K")
-    level = graz.replay(measurements, density, heat_capacity, irradiance="horizontal")
-    yield Figure("Heat, from the direct and horizontal irradiance", level.measured, level.simulated, 0.1, "kWh", True)
-
-
 CHECKS = [
-    Check("cyprus", "Worked example of small solar heating", _worked_example, source=TRINOMICS),
+    Check("cyprus", "Worked example of small solar heating", _worked_example, source=TRINOMICS, kind="arithmetic"),
     Check(
         "cyprus",
         "Large systems at a discount rate of 8 %",
         _discount_rate,
         source=TRINOMICS,
+        kind="arithmetic",
         note="The report says that at 8 % the air-to-water heat pump becomes as expensive as the liquid fuel boiler, "
         "which is read here as within 5 %. No input was derived from that statement.",
     ),
@@ -96,6 +79,7 @@ CHECKS = [
         "The catalogue's costs of heat",
         _catalogue,
         source=TRINOMICS,
+        kind="arithmetic",
         note="The inputs are back-calculated from these same results, so this shows only that a simulated year gives "
         "them back.",
     ),
@@ -105,15 +89,7 @@ CHECKS = [
         _solar,
         files=[NICOSIA],
         source=TRINOMICS,
+        kind="arithmetic",
         note="The report assumes its yields, and gives two that disagree. Ours depends on a stand-in for the load.",
-    ),
-    Check(
-        "graz",
-        "Flat-plate field",
-        _graz,
-        files=GRAZ,
-        source=SUNPEEK,
-        note="The block gets the measured flow, inlet temperature and weather, minute by minute, and only its data "
-        "sheet: no dirt, no shading. Minutes count while the flow is above 30 % of its peak.",
     ),
 ]

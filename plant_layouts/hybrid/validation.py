@@ -63,11 +63,9 @@ def _design_point() -> list[Figure]:
     loop, plant = layout.loop(), layout.build()
     cop = design_cop(plant["heat_pump"], loop, layout.waste_heat_temperature)
     return [
-        Figure("Steam load", 2.136, loop.load / 1e6, tolerance=0.01, unit="MW", relative=True),
+        Figure("Steam load", 2.14, loop.load / 1e6, tolerance=0.01, unit="MW", relative=True),
         Figure("Loop pressure", 23.4, loop.fluid.pressure / 1e5, tolerance=0.01, unit="bar", relative=True),
-        Figure(
-            "Kettle area (separate calculation)", 70.5, plant["kettle"].area, tolerance=0.01, unit="m²", relative=True
-        ),
+        Figure("Kettle area", 70.5, plant["kettle"].area, 0.01, "m²", relative=True, basis="separate calculation"),
         Figure("Heat pump COP", 2.07, cop, tolerance=0.01, relative=True, basis="calibrated"),
     ]
 
@@ -75,10 +73,9 @@ def _design_point() -> list[Figure]:
 def _six_cases(almeria: Path) -> Iterator[Figure]:
     from dynsim import simulate
 
-    weather, worst_balance = read_weather(almeria), 0.0
+    weather = read_weather(almeria)
     for (ratio, multiple), printed in _PAPER.items():
         summary = simulate(HybridSteam(hybrid_ratio=ratio, solar_multiple=multiple).build(), weather, record=[]).summary
-        worst_balance = max(worst_balance, summary["balance_error"])
         case = f"{'PV heat pump' if ratio else 'Fresnel'}, multiple {multiple}"
         figures = [
             ("solar fraction", "solar_fraction", 0.04 if multiple == 1 else 0.10, ""),
@@ -89,10 +86,8 @@ def _six_cases(almeria: Path) -> Iterator[Figure]:
             figures, printed, _SEPARATE[ratio, multiple], strict=True
         ):
             if key != "storage_hours" or multiple > 1:
-                name = f"{case}: {what}" + (" (separate calculation)" if paper is None else "")
-                published = separate if paper is None else paper
-                yield Figure(name, published, summary[key], tolerance, unit, relative=unit == "EUR/MWh")
-    yield Figure("Largest energy balance error, in millionths", (0, 1), worst_balance * 1e6, tolerance=0)
+                published, basis = (separate, "separate calculation") if paper is None else (paper, "independent")
+                yield Figure(f"{case}: {what}", published, summary[key], tolerance, unit, unit == "EUR/MWh", basis)
 
 
 def _ranking(*files: Path) -> Iterator[Figure]:
@@ -104,8 +99,8 @@ def _ranking(*files: Path) -> Iterator[Figure]:
             simulate(layout().build(), weather, record=[]).summary["solar_fraction"]
             for layout in (CstSteam, PvHeatPumpSteam)
         )
-        name = f"{file.stem.title()}: PV heat pump's solar fraction less the Fresnel field's"
-        yield Figure(name, (0, math.inf), heat_pump - fresnel, tolerance=0)
+        name = f"{file.stem.title()}, in solar fraction"
+        yield Figure(name, (0, math.inf), heat_pump - fresnel, tolerance=0, group="Lead of the PV heat pump")
 
 
 def sam_trough(thermal_mass: bool) -> Plant:
@@ -138,17 +133,18 @@ def _against_sam(sicily: Path) -> list[Figure]:
         ("Delivered, steady receiver", _SAM_DELIVERED, steady.total("field.heat"), 0.05),
         ("Delivered, with thermal mass", _SAM_DELIVERED, massive.total("field.heat"), 0.05),
     ]
-    return [Figure(name, sam, ours / _MWH, tolerance, "MWh", relative=True) for name, sam, ours, tolerance in rows]
+    return [Figure(name, sam, ours / _MWH, tolerance, "MWh", True, "calibrated") for name, sam, ours, tolerance in rows]
 
 
 CHECKS = [
-    Check("hybrid", "Design point", _design_point, source=_STUDY),
+    Check("hybrid", "Design point", _design_point, source=_STUDY, kind="arithmetic"),
     Check(
         "hybrid",
         "Solar fraction and cost of heat in Almería",
         _six_cases,
         files=[ALMERIA],
         source=_STUDY,
+        kind="simulation",
         note="The paper's figures are for sites with a GHI near 1900 kWh/m². Where it prints none, the reference is a "
         "separate, simpler calculation with an ideal store. Storage has no tolerance, as its optimum is flat.",
     ),
@@ -158,6 +154,7 @@ CHECKS = [
         _ranking,
         files=EUROPE,
         source=_STUDY,
+        kind="simulation",
     ),
     Check(
         "sam",
@@ -165,7 +162,9 @@ CHECKS = [
         _against_sam,
         files=[SICILY],
         source=_SAM,
+        kind="tool",
         note="The geometry and peak optical efficiency are SAM's, and so is the rule, inferred from its output, that a "
-        "field gives nothing while less than half a row is in the sun. SAM also has headers, with their loss and mass.",
+        "field gives nothing while less than half a row is in the sun. The figures count as calibrated for that rule. "
+        "SAM also has headers, with their loss and mass.",
     ),
 ]

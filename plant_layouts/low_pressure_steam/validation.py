@@ -1,9 +1,9 @@
 """The low-pressure steam layout against Payá et al. (2024), every figure from a simulated year."""
 
-import functools
+import dataclasses
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,12 @@ _MISPRINTS = {
         "A slip for 0.231: the paper prints that at 120 °C, and its boiler does not depend on the temperature."
     )
 }
+_MISPRINT_RANGE = (0.231 - _COST_TOLERANCE, 0.231 + _COST_TOLERANCE)
+# By mirror area. They lie around our results when the cause was found, so that a further drift is a miss.
+_SOLAR_RANGES = {
+    1728: {"solar fraction": (37, 42), "cost of heat": (0.116, 0.126), "payback": (3.3, 3.8)},
+    1267: {"solar fraction": (30, 36), "cost of heat": (0.127, 0.137), "payback": (3.9, 4.7)},
+}
 _SOLAR_GAP = (
     "The paper's solar rows do not follow from its stated inputs: they imply about 440 k€ for a field that would cost "
     "518 k€, and its 1728 m² may be the gross area of 48 modules, which have 1267 m² of mirror. This weather also "
@@ -31,6 +37,7 @@ _SOLAR_GAP = (
 )
 
 _WARMEST = ("Greece", "Italy", "Spain")
+_WARM_SHORTFALL = 0.0025  # €/kWh, what 150 €/kW beyond the printed range would add
 _WARM_GAP = (
     "In the three warmest countries at the hardest lift, the published cost needs about 1320 €/kW, above the printed "
     "range; the paper may have counted more for rejecting heat there than it states."
@@ -82,6 +89,7 @@ def _table(technology: str) -> Iterator[Figure]:
                 "€/kWh",
                 group="Cost of heat",
                 known_difference=_MISPRINTS.get((row["country"], row["steam_degC"], technology), ""),
+                known_range=_MISPRINT_RANGE if (row["country"], row["steam_degC"], technology) in _MISPRINTS else None,
             )
         payback = summary["payback_years"]
         if row["payback_years"]:
@@ -129,16 +137,16 @@ def _heat_transformer() -> Iterator[Figure]:
 
 
 def _between(row: Row, column: str, low: float, high: float) -> Figure:
-    """A published figure against the nearest point of our range."""
+    """A published figure against our range."""
     published = float(row[column])
     name, tolerance, unit = (
         ("payback", _PAYBACK_TOLERANCE, "years") if column == "payback_years" else ("cost", _COST_TOLERANCE, "€/kWh")
     )
-    label = f"{_label(row)}: {name}, ours from {low:.3g} to {high:.3g}"
-    nearest = min(max(published, low), high)
-    is_warm = (row["steam_degC"], row["waste_heat_degC"]) == ("120", "80") and row["country"] in _WARMEST
-    cause = _WARM_GAP if is_warm and name == "cost" else ""
-    return Figure(label, published, nearest, tolerance, unit, group=f"Within range, {name}", known_difference=cause)
+    figure = Figure(f"{_label(row)}: {name}", published, (low, high), tolerance, unit, group=name.capitalize())
+    if name == "cost" and (row["steam_degC"], row["waste_heat_degC"]) == ("120", "80") and row["country"] in _WARMEST:
+        explained = (published - _WARM_SHORTFALL, published)
+        return dataclasses.replace(figure, known_difference=_WARM_GAP, known_range=explained)
+    return figure
 
 
 def _solar(almeria: Path) -> Iterator[Figure]:
@@ -153,27 +161,45 @@ def _solar(almeria: Path) -> Iterator[Figure]:
                 ("payback", "payback_years", summary["payback_years"], _PAYBACK_TOLERANCE, "years"),
             ):
                 label = f"Spain, {row['steam_degC']} °C, {mirror_area} m² of mirror: {name}"
-                yield Figure(label, float(row[column]), ours, tolerance, unit, basis=basis, known_difference=_SOLAR_GAP)
+                known: dict[str, Any] = {
+                    "known_difference": _SOLAR_GAP,
+                    "known_range": _SOLAR_RANGES[mirror_area][name],
+                }
+                yield Figure(label, float(row[column]), ours, tolerance, unit, basis=basis, **known)
+
+
+def _calibrated(figures: Callable[..., Iterator[Figure]], *arguments: str) -> Callable[[], list[Figure]]:
+    """The hours of a day, and what inflates, were read off the paper's results."""
+    return lambda: [dataclasses.replace(each, basis="calibrated") for each in figures(*arguments)]
 
 
 CHECKS = [
     Check(
         "paya",
         "Gas boiler in 25 countries",
-        _gas_boiler,
+        _calibrated(_gas_boiler),
         source=SOURCE,
+        kind="arithmetic",
         note="The paper's results use 17 hours a day, not the 16 of its text, and only energy costs inflate. "
+        "Both were read off those results, so its tables count as calibrated. "
         "Its efficiencies and prices are inputs here, so these checks test the simulated accounts and the economics.",
     ),
-    Check("paya", "Electric boiler in 25 countries", functools.partial(_table, "electric-boiler"), source=SOURCE),
-    Check("paya", "Heat pump in 25 countries", functools.partial(_table, "heat-pump"), source=SOURCE),
+    Check(
+        "paya",
+        "Electric boiler in 25 countries",
+        _calibrated(_table, "electric-boiler"),
+        source=SOURCE,
+        kind="arithmetic",
+    ),
+    Check("paya", "Heat pump in 25 countries", _calibrated(_table, "heat-pump"), source=SOURCE, kind="arithmetic"),
     Check(
         "paya",
         "Absorption heat transformer",
-        _heat_transformer,
+        _calibrated(_heat_transformer),
         source=SOURCE,
+        kind="arithmetic",
         note="The paper prints only the range of its investments, 765 to 1226 €/kW. Each case is simulated at both "
-        "ends, and the published figure is set against the nearest point between them.",
+        "ends, and the published figure must lie between the two results.",
     ),
     Check(
         "paya",
@@ -181,6 +207,7 @@ CHECKS = [
         _solar,
         files=[ALMERIA],
         source=SOURCE,
+        kind="simulation",
         note="Both cases pay for 1728 m². This weather has 2218 kWh/m² of DNI, where the paper states 1992. "
         "It names no site for the other countries, so their solar rows are not simulated.",
     ),

@@ -60,7 +60,7 @@ def _fixed_costs() -> Iterator[Figure]:
     for cost, published in _TABLE_3.items():
         summary = _summary(PaperMill(technology="heat-pump", demand=demand, heat_pump_cost=f"{cost} EUR/kW").build())
         ours = summary["lcoh_EUR_per_MWh"] - _running_cost(summary)
-        yield Figure(f"Heat pump at {cost} EUR/kW", published, ours, 0.005, "EUR/MWh")
+        yield Figure(f"Heat pump at {cost} EUR/kW", published, ours, 0.005, "EUR/MWh", basis="calibrated")
 
 
 def _gas_turbine_plants() -> Iterator[Figure]:
@@ -108,7 +108,7 @@ def _break_even() -> Iterator[Figure]:
 
     # Both costs are linear in the price.
     low, high = extra_cost_of_heat_pump(0), extra_cost_of_heat_pump(100)
-    yield Figure("Electricity price of equal cost", 45.2, 100 * low / (low - high), 2.5, "EUR/MWh")
+    yield Figure("Electricity price of equal cost", 45, 100 * low / (low - high), 2.5, "EUR/MWh")
     boiler = _running_cost(_hour(PaperMill(technology="boiler").build()))
     yield Figure("Boiler's cost of heat", 28, boiler, 0.5, "EUR/MWh", basis="calibrated")
 
@@ -117,8 +117,8 @@ def _dispatch(prices: Path) -> Iterator[Figure]:
     plant = PaperMill(technology="cheapest", electricity_price=prices).build()
     summary = _summary(plant, start="2016-01-01", days=366, timezone="UTC+1")
     share = summary["heat_by_source_MWh"]["heat_pump"] / summary["heat_delivered_MWh"]
-    yield Figure("Hours in which the heat pump is cheapest", 92.0, 100 * share, 3, "%")
-    yield Figure("Running cost of heat", 6.07, _running_cost(summary), 0.4, "EUR/MWh")
+    yield Figure("Hours in which the heat pump is cheapest", 92.0, 100 * share, 3, "%", basis="separate calculation")
+    yield Figure("Running cost of heat", 6.07, _running_cost(summary), 0.4, "EUR/MWh", basis="separate calculation")
 
 
 def _tespy_points() -> Iterator[Figure]:
@@ -149,13 +149,16 @@ CHECKS = [
         "Table 3: capital, staff and service per MWh",
         _fixed_costs,
         source=_WOLF,
-        note="From a simulated year of 6,000 full-load hours. The interest rate is missing from the paper's eq. 11.",
+        kind="arithmetic",
+        note="From a simulated year of 6,000 full-load hours. The interest rate is missing from the paper's eq. 11, "
+        "and was put in to match this table.",
     ),
     Check(
         "wolf",
         "Table 4: gas turbine and combined cycle",
         _gas_turbine_plants,
         source=_WOLF,
+        kind="simulation",
         note="The gas turbine's own 39 % is an input, as in the paper. The rest follows from its exhaust, 10 K "
         "pinches and steam at 60 bar, 480 °C and 8 bar, 200 °C, which are usual values: the paper prints none. "
         "Fuel and power for 100 MW of steam restate the efficiencies. "
@@ -166,6 +169,7 @@ CHECKS = [
         "Table 5: heat pumps with assumed COPs",
         _assumed_heat_pumps,
         source=_WOLF,
+        kind="arithmetic",
         note="The paper assumes these COPs, and each row takes in 102 MW for 100 MW delivered; both are inputs here. "
         "Its exergetic efficiencies follow only with the source at 90 °C in all three rows, so that is taken here.",
     ),
@@ -174,6 +178,7 @@ CHECKS = [
         "Table 5's COPs beside a computed water cycle",
         _water_cycle,
         source=_WOLF,
+        kind="simulation",
         note="Four stages with spray intercooling and the paper's compressor and motor efficiencies. The paper's COPs "
         "are round assumptions, so there is no tolerance.",
     ),
@@ -182,7 +187,8 @@ CHECKS = [
         "Break-even of heat pump and combined cycle",
         _break_even,
         source=_WOLF,
-        note="Gas at 25 EUR/MWh and a COP of 4. The paper prints 45; 45.2 follows from its Table 4 and eqs. 8 and 9.",
+        kind="arithmetic",
+        note="Gas at 25 EUR/MWh and a COP of 4.",
     ),
     Check(
         "wolf",
@@ -190,6 +196,7 @@ CHECKS = [
         _dispatch,
         files=[_PRICES],
         source=_WOLF,
+        kind="arithmetic",
         note="The monthly gas prices behind the paper's Table 6 are not available. In its place, the reference is a "
         "separate calculation with Table 4's efficiencies, gas at 25 EUR/MWh and the German day-ahead prices of 2016.",
     ),
@@ -198,6 +205,7 @@ CHECKS = [
         "Vapour-compression cycle",
         _tespy_points,
         source=_TESPY,
+        kind="tool",
         note="Evaporating to condensing temperature, with an isentropic efficiency of 0.75, 5 K of superheat and no "
         "subcooling. Ours are simulated through the interpolated map.",
     ),

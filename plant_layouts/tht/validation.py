@@ -36,8 +36,8 @@ MODULES_TOLERANCE = 0.25
 MODULE_COUNTS = range(0, 1001, 20)
 _MIXED_NOTE = (
     " The transformer has 5 MW. Our costs are lower, probably because waste heat has first call here, while the "
-    "paper's plant leaves some unused. The last cost is marginal: it is met with the tank's mass taken at 380 °C, "
-    "and is 1.6 % lower, and missed, with the mass taken at the return temperature."
+    "paper's plant leaves some unused. The last cost counts as calibrated: it is met with the tank's mass "
+    "taken at 380 °C, and is 1.6 % lower, and missed, with the mass taken at the return temperature."
 )
 
 # The bottom zone in °C, by the time in s.
@@ -101,7 +101,8 @@ def _least_cost(layout: str, sicily: Path) -> Iterator[Figure]:
     for price, (least, modules) in zip(ELECTRICITY_PRICES, LEAST_COST[layout], strict=True):
         best = _cheapest(functools.partial(cost, price))
         at = f"at {price:.2f} EUR/kWh"
-        yield Figure(f"Least cost {at}", least, cost(price, best), COST_TOLERANCE[layout], "EUR/MWh", relative=True)
+        basis = "calibrated" if (layout, price) == ("tht-mixed", 0.25) else "independent"
+        yield Figure(f"Least cost {at}", least, cost(price, best), COST_TOLERANCE[layout], "EUR/MWh", True, basis)
         yield Figure(f"Modules {at}", modules, best, MODULES_TOLERANCE, relative=True)
 
 
@@ -130,6 +131,7 @@ CHECKS = [
         _annual,
         files=[SICILY],
         source=LYKAS,
+        kind="simulation",
         note="A Sicilian year of like latitude and DNI stands in for the paper's Athens, and a weekly waste-heat "
         "profile with the same mean for the paper's. The COP follows from the reaction, and is not an input.",
     ),
@@ -139,6 +141,7 @@ CHECKS = [
         _summer_week,
         files=[SICILY],
         source=LYKAS,
+        kind="simulation",
         note="The summer week whose DNI is nearest the paper's, from an empty tank. The days differ, so there is no "
         "tolerance.",
     ),
@@ -149,6 +152,7 @@ CHECKS = [
             functools.partial(_least_cost, layout),
             files=[SICILY],
             source=LYKAS,
+            kind="simulation",
             note="Searched over 0 to 1000 modules in steps of 20, at four electricity prices."
             + (_MIXED_NOTE if layout == "tht-mixed" else ""),
         )
@@ -159,6 +163,7 @@ CHECKS = [
         "Loading a stratified tank",
         _ibpsa_tank,
         source="Modelica IBPSA library, reference results of StratifiedLoadingUnloading",
+        kind="tool",
         note="0.06944 kg/s of water at 40 °C into 0.1 m³ at 20 °C, in 7 zones, with steps of 8 s and no heat loss.",
     ),
 ]

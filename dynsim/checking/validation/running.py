@@ -1,10 +1,11 @@
 """Simulate published studies and outside references, and judge each figure against its tolerance.
 
-A library of layouts takes part by having modules called `validation`, each with a list `CHECKS`.
+A library of layouts takes part by having modules called `validation`, or in such a folder, with a list `CHECKS`.
 """
 
 import importlib
 import importlib.metadata
+import importlib.util
 import multiprocessing
 import os
 import time
@@ -80,7 +81,7 @@ def validate(
 def _installed_checks() -> Iterator[Check]:
     for package_name in sorted({entry.module for entry in importlib.metadata.entry_points(group="dynsim.layouts")}):
         for root in getattr(importlib.import_module(package_name), "__path__", ()):
-            for path in sorted(Path(root).rglob("validation.py")):
+            for path in sorted([*Path(root).rglob("validation.py"), *Path(root).rglob("validation/[!_]*.py")]):
                 name = ".".join((package_name, *path.relative_to(root).with_suffix("").parts))
                 try:
                     yield from getattr(importlib.import_module(name), "CHECKS", ())
@@ -135,7 +136,14 @@ def _run_pickled(check: bytes, folder: Path | None) -> bytes:
 
 
 def _missing(check: Check, folder: Path | None) -> tuple[DataFile, ...]:
-    return tuple(file for file in check.files if folder is None or not (folder / file.path).is_file())
+    return tuple(file for file in check.files if _located(file, folder) is None)
+
+
+def _located(file: DataFile, folder: Path | None) -> Path | None:
+    package, _, inner = file.installed.partition("/")
+    found = importlib.util.find_spec(package) if package else None
+    places = [Path(each, inner) for each in (found and found.submodule_search_locations) or ()]
+    return next((each for each in ([folder / file.path] if folder else []) + places if each.is_file()), None)
 
 
 def _run(check: Check, folder: Path | None) -> Outcome:
@@ -146,7 +154,7 @@ def _run(check: Check, folder: Path | None) -> Outcome:
         with warnings.catch_warnings():
             # Checks use stand-in weather on purpose, and say so in their notes.
             warnings.simplefilter("ignore", DynsimWarning)
-            figures = tuple(check.run(*(Path(folder or "", file.path) for file in check.files)))
+            figures = tuple(check.run(*(_located(file, folder) for file in check.files)))
     except Exception as error:
         return Outcome(check, error=f"{type(error).__name__}: {error}", seconds=time.perf_counter() - began)
     return Outcome(check, figures, error="" if figures else "it gave no figures", seconds=time.perf_counter() - began)

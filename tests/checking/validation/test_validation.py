@@ -1,21 +1,23 @@
 import json
 import math
 from importlib.metadata import EntryPoint
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 import typer
 from typer.testing import CliRunner
 
-from dynsim import Check, DataFile, Figure, InputError, validate
+from dynsim import Check, DataFile, Figure, InputError, Plot, validate
 from dynsim.checking.validation import running
-from dynsim.checking.validation.report import as_markdown, as_text
+from dynsim.checking.validation.page import as_markdown, pictures
+from dynsim.checking.validation.report import as_text
 
 PRICES = DataFile("prices/year.csv", "from the exchange")
 
 
-def check_of(*figures, study="demo"):
-    return Check(study, "A table", lambda: figures)
+def check_of(*figures, study="demo", kind="measurement"):
+    return Check(study, "A table", lambda: figures, kind=kind)
 
 
 @pytest.mark.parametrize(
@@ -42,6 +44,13 @@ def check_of(*figures, study="demo"):
         (Figure("a", 10, 30, 1, known_difference="a misprint"), "known difference"),
         (Figure("a", 10, None, 1, known_difference="a misprint"), "missed"),
         (Figure("a", 10, 10, 1, known_difference="a misprint"), "met"),
+        (Figure("a", 31, 1e9, 1, known_difference="a misprint"), "missed"),
+        (Figure("a", 31, 40, 1, known_difference="more mirror", known_range=(37, 42)), "known difference"),
+        (Figure("a", 31, 43, 1, known_difference="more mirror", known_range=(37, 42)), "missed"),
+        (Figure("a", 6, (5, 7), 0), "in range"),
+        (Figure("a", 7.4, (5, 7), 0.5), "in range"),
+        (Figure("a", 4, (5, math.inf), 0.5), "missed"),
+        (Figure("a", 8, (5, 7), 0.5, known_difference="dearer", known_range=(6.5, 8)), "known difference"),
         (Figure("a", np.int64(10), np.float32(10), 1), "met"),
     ],
 )
@@ -53,7 +62,9 @@ def test_verdicts_and_that_every_kind_of_figure_can_be_shown(figure, verdict):
     assert verdict in as_text(outcome.outcomes).lower().splitlines()[4]
 
 
-@pytest.mark.parametrize("settings", [{"tolerance": math.inf}, {"tolerance": -1}, {"basis": "fitted"}])
+@pytest.mark.parametrize(
+    "settings", [{"tolerance": math.inf}, {"tolerance": -1}, {"basis": "fitted"}, {"known_range": (0, math.inf)}]
+)
 def test_a_figure_that_could_not_be_judged_is_refused(settings):
     with pytest.raises(InputError, match="COP"):
         Figure("COP", 4, 4, **settings)
@@ -76,7 +87,7 @@ def test_a_check_runs_only_with_its_files(tmp_path):
     (tmp_path / PRICES.path).write_text("3")
     outcome = validate(data=tmp_path, checks=checks)
     assert outcome.counts["met"] == 1
-    assert "| `prices/year.csv` | from the exchange | demo |" in as_markdown(outcome.outcomes)
+    assert "| `prices/year.csv` | from the exchange |" in as_markdown(outcome.outcomes)
 
 
 def test_a_check_that_raises_or_gives_nothing_fails_and_the_rest_go_on():
@@ -95,6 +106,33 @@ def test_a_group_is_summed_up_by_its_worst_case_but_hides_no_miss():
         "| Costs: case 3 | 10 | 12 |  | 1 | MISSED | independent |",
     ]
     assert as_text(outcome.outcomes, every=True).count("Costs: case") == 4
+
+
+def test_the_page_leads_with_measurements_and_gives_a_table_of_one_formula_one_row():
+    table = check_of(
+        *(Figure(f"row {n}", 1, 1 + n / 1e3, 0.5, basis="calibrated") for n in range(300)), kind="arithmetic"
+    )
+    plot = Plot("Outlet <1>", "minutes", "°C", [0, 1, 2, 3], [20, math.nan, 40, 50], [21, 30, 41, 50])
+    outcomes = validate(checks=[table, check_of(Figure("Error", 0, 0.5, 0.7, plot=plot))]).outcomes
+    page = as_markdown(outcomes)
+    assert page.index("## Measurements") < page.index("## Arithmetic")
+    assert "Of 1 check, 1 met (1 not wholly independent)" in page
+    assert page.count("| row ") == 1 and "| 300 met (calibrated) | row 299 |" in page
+    [(path, picture)] = pictures(outcomes).items()
+    assert f"]({path})" in page
+    measured, ours = (each.get("d") for each in ElementTree.fromstring(picture).iter() if each.get("fill") == "none")
+    assert (measured.count("M"), ours.count("M")) == (2, 1)
+
+
+def test_a_file_may_come_from_an_installed_package(tmp_path, monkeypatch):
+    (tmp_path / "their_data").mkdir()
+    (tmp_path / "their_data" / "price.txt").write_text("3")
+    monkeypatch.syspath_prepend(tmp_path)
+    files = [DataFile("price.txt", "pip", installed=f"{name}/price.txt") for name in ("their_data", "not_installed")]
+    checks = [
+        Check("demo", "Price", lambda path: [Figure("a", 3, float(path.read_text()), 0)], [each]) for each in files
+    ]
+    assert [each.verdict for each in validate(checks=checks).outcomes] == ["met", "not run"]
 
 
 def test_one_study_is_chosen_whatever_its_case_and_accents():

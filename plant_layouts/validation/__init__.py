@@ -1,0 +1,1 @@
+"""Blocks against measurements and other tools. Each module lists its checks in `CHECKS`."""
