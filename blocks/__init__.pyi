@@ -22,6 +22,7 @@ from .control.arithmetic import (
 )
 from .control.dispatcher import Dispatcher as Dispatcher
 from .control.dynamics import Delay as Delay, Lag as Lag, RateLimiter as RateLimiter, Sensor as Sensor
+from .control.fmu import Fmu as Fmu
 from .control.pid import PID as PID
 from .control.switches import DifferentialThermostat as DifferentialThermostat, Hysteresis as Hysteresis
 from .electric.battery import Battery as Battery

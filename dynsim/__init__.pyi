@@ -22,6 +22,7 @@ from .fluids.lookups import (
     viscosity as viscosity,
 )
 from .fluids.tables import KELVIN as KELVIN, water_saturation as water_saturation
+from .fmi.block import FmuBlock as FmuBlock
 from .inputs import (
     Profile as Profile,
     Schedule as Schedule,

@@ -15,7 +15,7 @@ from dynsim._version import __version__
 from dynsim.cli.shell import as_typed, print_any_character
 from dynsim.support.errors import DynsimWarning, InputError, SimulationError
 
-_MODULES = ("run", "plants", "inputs", "reports", "validate", "compare", "studies", "edit")
+_MODULES = ("run", "plants", "inputs", "reports", "validate", "compare", "studies", "fmu", "edit")
 _OPTIONS_WITH_UNITS = (
     "--set",
     "--vary",

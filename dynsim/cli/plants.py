@@ -98,7 +98,7 @@ def _sized(plant: "Plant", weather: str | None) -> "Plant":
 
 
 def blocks(
-    name: Annotated[str | None, typer.Argument(help="A type of block, or a Python file with your own.")] = None,
+    name: Annotated[str | None, typer.Argument(help="A type of block, a Python file with your own, or an FMU.")] = None,
     as_json: JsonOption = False,
 ) -> None:
     """List the types of block, or show one with its parameters, ports and outputs."""
@@ -108,6 +108,8 @@ def blocks(
         with plants_print_to_stderr():
             own = user_code.block_types_of(Path(name))
         _show(own, None, as_json, in_full=True)
+    elif name and name.lower().endswith(".fmu"):
+        _show({name: type(registry.block_types()["Fmu"](file=name))}, name, as_json)
     else:
         _show(registry.block_types(), name, as_json)
 

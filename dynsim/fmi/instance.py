@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import functools
+import gc
 import itertools
 import secrets
 import shutil
@@ -19,6 +20,7 @@ from dynsim.fmi.description import FLOATS, Variable
 from dynsim.fmi.stepping import FATAL, OK, WARNING
 
 _CO_SIMULATION = 1
+_MOST_ABANDONED = 16
 _TYPES_OF_FMI_2 = {"Float64": "Real", "Int32": "Integer"}
 _C_TYPES = {"Float64": c_double, "Float32": ctypes.c_float, "String": c_char_p}
 _ALARMS = ("logStatusWarning", "logStatusDiscard", "logStatusError", "logStatusFatal")
@@ -28,6 +30,7 @@ Listener = Callable[[int, str], None]
 _listeners: dict[int, Listener] = {}
 _numbers = itertools.count(1)
 _idle_libraries: dict[str, list[ctypes.CDLL]] = {}
+_instances_in_use = 0
 
 
 class FmuError(Exception):
@@ -69,6 +72,14 @@ def _callbacks_of_fmi_2() -> list[int | None]:
     return list(callbacks)[:4]
 
 
+def _free_abandoned_instances() -> None:
+    """A finished simulation waits for the garbage collector, which does not know how much an FMU holds."""
+    global _instances_in_use
+    if len(_listeners) >= 2 * _instances_in_use + _MOST_ABANDONED:
+        gc.collect()
+        _instances_in_use = len(_listeners)
+
+
 class _Resources:
     """What must be given back when an instance is no longer used."""
 
@@ -76,6 +87,7 @@ class _Resources:
         self.digest, self.description = archive.digest, archive.description
         self.folder = archive.unpacked()
         binary = self.folder / binary_of(self.description)
+        _free_abandoned_instances()
         try:
             self.library = _idle_libraries[self.digest].pop()
         except (KeyError, IndexError):

@@ -62,7 +62,7 @@ class _Log:
 
     def explain(self, failure: str) -> str:
         said = "; ".join(dict.fromkeys(message for time, message in self.latest if time == self._table.time))
-        return f"{failure}: {said}" if said else f"{failure}, and gives no reason"
+        return f"{failure}: {said}" if said else f"{failure}, and logs no reason (it may have printed one)"
 
 
 class RunningFmu:
