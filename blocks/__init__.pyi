@@ -23,6 +23,9 @@ from .control.arithmetic import (
 from .control.dispatcher import Dispatcher as Dispatcher
 from .control.dynamics import Delay as Delay, Lag as Lag, RateLimiter as RateLimiter, Sensor as Sensor
 from .control.fmu import Fmu as Fmu
+from .control.formulas import Formula as Formula, Logic as Logic
+from .control.lookup import LookupTable as LookupTable
+from .control.modes import ModeController as ModeController
 from .control.pid import PID as PID
 from .control.switches import DifferentialThermostat as DifferentialThermostat, Hysteresis as Hysteresis
 from .electric.battery import Battery as Battery

@@ -51,6 +51,8 @@ from .model.fields import (
     State as State,
     Stored as Stored,
 )
+from .model.functions.formula import FormulaBlock as FormulaBlock, FormulaParam as FormulaParam
+from .model.functions.table import TableParam as TableParam, is_outside as is_outside, look_up as look_up
 from .model.layout import Layout as Layout
 from .model.plant import Plant as Plant
 from .model.ports import (

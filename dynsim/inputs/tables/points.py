@@ -76,6 +76,7 @@ def read_points(
         # A table of two axes repeats the values of each.
         axes = axes[: 2 if len({row[columns[0]] for row in table.sample}) * 2 <= len(table.sample) else 1]
     chosen = [columns[0], *across] if is_grid else _long_columns(table, columns, options, name, axes)
+    _check_headings(table, columns, is_grid)
     table.load(chosen)
     if doubts := [note for note in table.notes if isinstance(note, Doubt)]:
         raise InputError(f"{path}: {doubts[0].partition(' and was')[0]}; mend it or delete it")
@@ -89,6 +90,17 @@ def read_points(
         Point(tuple(at), value, f"at {table.place(row)}")
         for row, (value, *at) in enumerate(zip(values, *along, strict=True))
     ]
+
+
+def _check_headings(table: Table, columns: list[int], is_grid: bool) -> None:
+    """A slip in the first row, or in a grid's heading, would otherwise drop a row or a column in silence."""
+    for column in columns[1:] if is_grid else ():
+        if not cells.is_number(table.headings[column]):
+            raise InputError(f"{table.name}: the grid's heading of column {column + 1} is not a number")
+    numeric = [row for row in table.above if len(row) >= len(columns) and cells.is_number(row[columns[-1]])]
+    if len(numeric) > is_grid:
+        row = ", ".join(numeric[-1])[:60]
+        raise InputError(f'{table.name}: the row "{row}" is neither headings nor numbers; mend it or delete it')
 
 
 def _words(text: str) -> set[str]:

@@ -20,6 +20,7 @@ from dynsim.support.units import number_and_unit
 
 _DIFFERENCE = " difference"
 _AWAITED = "?"
+_CIRCULAR = "its unit depends on itself; connect its output to an input that has a unit"
 #: A block or a part, and a word such as `@value`: the fields that share one unit.
 _Group = tuple[str, str]
 
@@ -176,10 +177,11 @@ class SignalUnits:
                 term = checker.condition(formula.node) if field.is_condition else checker.value(formula.node, unit)
                 checked[key] = dataclasses.replace(formula, term=term)
                 if unit is None and term.unit != "1" and not self.wiring.problems:
-                    raise InputError("its unit depends on itself; connect its output to an input that has a unit")
+                    raise InputError(_CIRCULAR)
             except InputError as error:
+                cause = InputError(_CIRCULAR) if any(self._unsettled_inputs(name)) else error
                 place = file_key(name.partition(".")[0], member, *key)
-                self.wiring.report(place, f"{name} {refusal(formula.text, error, *key)}")
+                self.wiring.report(place, f"{name} {refusal(formula.text, cause, *key)}")
         by_name = {key[0]: each for key, each in checked.items() if key}
         vars(member.holder)[field.name] = by_name if field.by_name else checked.get(())
 

@@ -11,7 +11,7 @@ import numpy as np
 from dynsim.model.functions.syntax import NAME, NUMBER, RELATIONS, Node
 from dynsim.support.dimensions import ANGLE, PLAIN, TEMPERATURE, TIME, Dimension, dimension_of, si_unit, unit_named
 from dynsim.support.errors import InputError
-from dynsim.support.money import currency_of
+from dynsim.support.money import currency_of, split_currency
 from dynsim.support.units import parse_quantity
 
 _KELVIN = 273.15
@@ -170,7 +170,7 @@ class Checker:
 
     def _in_si(self, node: Node, unit: str) -> float:
         try:
-            return float(parse_quantity(node.text, unit))
+            return parse_quantity(split_currency(node.text)[0], unit)
         except InputError as error:
             raise InputError(f"a number {error}") from None
 

@@ -7,7 +7,7 @@ from hypothesis import given, strategies as st
 from report.browser import OVERLAPS
 from results.plants import STILL, boiler_plant
 
-from blocks import FluidSink, FluidSource, HeatDemand, TroughField
+from blocks import FluidSink, FluidSource, Formula, HeatDemand, TroughField
 from dynsim import InputError, Plant, Schedule, load, simulate
 from dynsim.cli import main
 from dynsim.model.wiring_diagram import Outline
@@ -108,11 +108,13 @@ def test_blocks_show_their_sizes_and_each_fluid_has_a_line_of_its_own():
         plant.connect(f"{name}.outlet", f"{name}_drain.inlet")
     plant.add("field", TroughField(modules=10, module_area=545, set_point=200))
     plant.add("process", HeatDemand(demand=Schedule({"daily 06:00-18:00": "1200 kW"})))
+    plant.add("short", Formula(formula="process.unmet > 0"))
     picture = svg(plant)
     texts = {each.text for each in ElementTree.fromstring(picture).iter(f"{SVG}text")}
     assert {"FluidSource · 2.5 kg/s", "TroughField · 5,450 m²", "HeatDemand · up to 1.2 MW", "water at 3 bar"} <= texts
     brine, water = (line.findall(f"{SVG}path") for line in groups(picture, "fluid"))
     assert brine[0].get("stroke") != water[0].get("stroke") and len(brine) != len(water)
+    assert [line.findtext(f"{SVG}title") for line in groups(picture, "signal")] == ["process.unmet → short.formula"]
 
 
 NAMES = ("a", "b", "c", "s/a", "s/b", "s/t/a", "u/a")
