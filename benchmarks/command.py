@@ -36,9 +36,11 @@ def measure(weather: str) -> Rows:
         run = ["-m", "dynsim", "run", "tht-parallel", *(["--weather", weather] if weather else [])]
         cold = seconds(*run)
         warm, imports = best_of(lambda: seconds(*run), lambda: seconds(*_IMPORTS), rounds=5)
+        checked, unchecked = best_of(lambda: seconds(*run), lambda: seconds(*run, "--no-check-step"), rounds=5)
         return [
             ("`dynsim run tht-parallel` on an empty cache", f"{cold:.0f} s"),
             ("The same, warm", f"{warm:.2f} s, {megabytes(*run):.0f} MB"),
             ("That against importing numba, h5py, networkx and pandas", f"{warm / imports:.2f} times the time"),
+            ("That against the same without the step check", f"{checked / unchecked:.2f} times the time"),
             ("Ten years at 1 min, written to disk", f"{megabytes(*run, '--step', '1min', '--days', '3650'):.0f} MB"),
         ]
