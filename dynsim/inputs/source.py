@@ -28,9 +28,10 @@ def split_options(source: str | Path, known: Collection[str], folder: Path | Non
     for option in _NEXT_OPTION.split(text[cut + 1 :]):
         key, _, value = option.partition("=")
         key = key.strip().lower().replace("-", "_")
+        # One message after another may advise these two.
         if key == "missing" and key in options:
             value = f"{options[key]},{value.strip()}"
-        elif key in options:
+        elif key in options and key != "max_gap":
             raise InputError(f'{text}: the option "{key}" is given twice')
         options[key] = value.strip()
     check_options(text[:cut], options, known)

@@ -1,7 +1,7 @@
 """What single cells and headings hold: numbers however they are spelled, dates, and units."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -77,7 +77,9 @@ def parse_numbers(
     joined = "\n".join(cells)
     if decimal != "," and "," not in joined and "_" not in joined:
         try:
-            values = np.array([cell or "nan" for cell in cells], dtype=float)
+            values = np.fromiter(
+                map(float, [cell or "nan" for cell in cells] if "" in cells else cells), float, len(cells)
+            )
         except ValueError:
             pass
         else:
@@ -115,7 +117,7 @@ def parse_numbers(
     return _finite(values, cells, place), next(iter(units), None)
 
 
-def decimal_evidence(cells: list[str]) -> str | None:
+def decimal_evidence(cells: Iterable[str]) -> str | None:
     """The decimal mark that the first telling number has: one that cannot be a thousands separator."""
     for cell in cells:
         if ("," in cell or "." in cell) and (number := _bare_number(cell)[0]) and not is_date(cell):

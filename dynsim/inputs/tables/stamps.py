@@ -254,22 +254,40 @@ def _days_and_times(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Midnights, times of day and offsets from UTC. The times follow the dates, unless `clocks` has them."""
     # Few dates and times of day are distinct, so each is parsed only once.
-    dates: dict[str, int] = {}
-    times: dict[str, int] = {}
-    date_codes, time_codes = [], []
-    for row, cell in enumerate(written):
-        if (match := cells.LEADING_DATE.match(cell)) is None:
-            raise InputError(f'{place(row)}: "{cell[:40]}" is not a date; write it like 2016-07-01 13:00')
-        date_codes.append(dates.setdefault(match[1], len(dates)))
-        time_codes.append(times.setdefault(cell[match.end() :] if clocks is None else clocks[row], len(times)))
+    date_texts, time_texts = _dates_and_rests(written, place)
+    (dates, date_codes), (times, time_codes) = _coded(date_texts), _coded(clocks or time_texts)
     parsed = [_parse_time(text) for text in times]
     for text, time in zip(times, parsed, strict=True):
         if time is None:
             where = place(time_codes.index(times[text]))
             raise InputError(f'{where}: "{text.strip()[:40]}" is not a time of day; write it like 13:00')
-    seconds, offsets = np.array(parsed)[time_codes].T
+    seconds, offsets = np.array(parsed).take(time_codes, axis=0).T
     days = _parse_dates(list(dates), order, len(times) > 1 or has_hours, lambda code: place(date_codes.index(code)))
     return days[date_codes], seconds, offsets
+
+
+def _coded(texts: list[str]) -> tuple[dict[str, int], list[int]]:
+    codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+    return codes, list(map(codes.__getitem__, texts))
+
+
+def _dates_and_rests(written: list[str], place: Callable[[int], str]) -> tuple[list[str], list[str]]:
+    if (first := cells.LEADING_DATE.match(written[0])) and first.start(1) == 0:
+        # Dates are mostly of one width. That holds if each fits with one rest, and each rest with one date.
+        width = first.end()
+        dates, rests = [cell[:width] for cell in written], [cell[width:] for cell in written]
+        examples = [date + rests[0] for date in set(dates)] + [dates[0] + rest for rest in set(rests)]
+        is_cut_in_a_number = any(rest[:1].isdigit() for rest in set(rests))
+        matches = map(cells.LEADING_DATE.match, examples)
+        if not is_cut_in_a_number and all(match and match.span(1) == (0, width) for match in matches):
+            return dates, rests
+    dates, rests = [], []
+    for row, cell in enumerate(written):
+        if (match := cells.LEADING_DATE.match(cell)) is None:
+            raise InputError(f'{place(row)}: "{cell[:40]}" is not a date; write it like 2016-07-01 13:00')
+        dates.append(match[1])
+        rests.append(cell[match.end() :])
+    return dates, rests
 
 
 def _parse_time(text: str) -> tuple[float, float] | None:
@@ -297,6 +315,7 @@ def _parse_time(text: str) -> tuple[float, float] | None:
 def _parse_dates(texts: list[str], order: str, has_times: bool, place: Callable[[int], str]) -> np.ndarray:
     """The midnights of distinct dates, in the order of their first appearance."""
     orders = [choice("dates", order, ("day-first", "month-first"))] if order else ["day-first", "month-first"]
+    orders = orders[:1] if all(text[:4].isdigit() for text in texts) else orders
     readings = [np.array([_parse_date(text, each == "day-first") for text in texts]) for each in orders]
     possible = [days for days in readings if not np.isnan(days).any()]
     if not possible:

@@ -3,14 +3,14 @@
 import csv
 import itertools
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from dynsim.inputs.notes import Doubt
 from dynsim.inputs.source import choice
-from dynsim.inputs.tables import cells
+from dynsim.inputs.tables import cells, layout
+from dynsim.inputs.tables.layout import DATE, EMPTY, NUMBER
 from dynsim.inputs.tables.text import decode_bytes, unpack
 from dynsim.inputs.tables.workbook import is_workbook, sheet_as_text
 from dynsim.support.errors import InputError, suggest
@@ -18,13 +18,9 @@ from dynsim.support.errors import InputError, suggest
 TABLE_OPTIONS = ("sheet", "encoding", "decimal", "missing", "dash", "headings")
 MOST_ROWS = 6_000_000
 MOST_COLUMNS = 2000
-# How Modelica's text tables declare their size.
-MATRIX = re.compile(r"(?:double|float)\s+\w+\s*\(\s*\d+[\s,]+\d+\s*\)", re.IGNORECASE)
 
 _SAMPLED_LINES = 400
-_DATE, _NUMBER, _TEXT, _EMPTY = "dnte"
-# Campbell's loggers say how each column was sampled, in a row below the units.
-_SAMPLINGS = ("", "avg", "smp", "tot", "min", "max", "std", "wvc", "tmx", "tmn")
+_BLOCK = 30_000  # characters
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _MISSING_CODES = (-99999.0, -9999.9, -9999.0, -9900.0, -999.9, -999.0, -99.9, -99.0, 999.9, 9999.0, 99999.0, 999999.0)
 
@@ -58,16 +54,16 @@ class Table:
             raise InputError(f"{name}: the file is empty")
         if max(map(len, head)) > 50 * MOST_COLUMNS:
             raise InputError(f"{name}: a line is longer than the limit of {50 * MOST_COLUMNS:,} characters")
-        self._separator = "\t" if is_workbook else _find_separator(head, options.get("decimal") == "comma")
-        sample = list(itertools.islice(((line, row) for line, row in self._rows() if any(row)), _SAMPLED_LINES))
+        self._separator = "\t" if is_workbook else layout.find_separator(head, options.get("decimal") == "comma")
+        sample = list(itertools.islice(((line, row) for line, row in self._rows(text) if any(row)), _SAMPLED_LINES))
         if max((len(row) for _, row in sample), default=0) > MOST_COLUMNS:
             raise InputError(f"{name}: the file has more than the limit of {MOST_COLUMNS:,} columns")
-        self.kinds = _usual_kinds([row for _, row in sample[len(sample) // 2 :]])
+        self.kinds = layout.usual_kinds([row for _, row in sample[len(sample) // 2 :]])
         first = self._first_data_row([row for _, row in sample])
         self._first_line = sample[first][0]
         self.above = [row for _, row in sample[:first]]
         self.sample = [row + [""] * (len(self.kinds) - len(row)) for _, row in sample[first:]]
-        self.headings = _headings(self.above, self.kinds)
+        self.headings = layout.find_headings(self.above, self.kinds)
         if "headings" in options:
             given = [heading.strip() for heading in options["headings"].split(",")]
             if len(given) > len(self.kinds):
@@ -78,11 +74,11 @@ class Table:
 
     @property
     def date_columns(self) -> list[int]:
-        return [column for column, kind in enumerate(self.kinds) if kind == _DATE]
+        return [column for column, kind in enumerate(self.kinds) if kind == DATE]
 
     @property
     def number_columns(self) -> list[int]:
-        return [column for column, kind in enumerate(self.kinds) if kind == _NUMBER]
+        return [column for column, kind in enumerate(self.kinds) if kind == NUMBER]
 
     @property
     def names(self) -> list[str]:
@@ -122,8 +118,23 @@ class Table:
         lines, width = list[int](), len(self.kinds)
         heading_rows = {row[0]: row for row in self.above[-2:]}
         long_rows = dict[int, list[str]]()
-        for line, row in self._rows(strip=False):
-            if line < self._first_line or not row:
+
+        def take_plain(block: str, line: int) -> bool:
+            """Most of a file is rows of equal width with nothing to leave out, which are split all at once."""
+            separator, rows = self._separator, block.removesuffix("\n").split("\n")
+            if "#" in block or set(map(str.count, rows, itertools.repeat(separator))) != {width - 1}:
+                return False
+            flat = separator.join(rows).split(separator)
+            leads = set(map(str.strip, flat[::width]))
+            if "" in leads or not leads.isdisjoint(heading_rows):
+                return False
+            lines.extend(range(line, line + len(rows)))
+            for column, column_cells in read.items():
+                column_cells += map(str.strip, flat[column::width])
+            return True
+
+        for line, row in self._data_rows(take_plain):
+            if not row:
                 continue
             lead = row[0].strip()
             if (not lead and not "".join(row).strip()) or (lead[:1] == "#" and lead.lower() not in cells.MISSING):
@@ -144,7 +155,7 @@ class Table:
                     f"{self.name}:{lines[row_number]}: the row has {len(_trimmed(row))} cells where the others have "
                     f"{width}; put quotes around any number that has a comma"
                 )
-        self.lines = np.array(lines[:count])
+        self.lines = np.fromiter(lines, int, count)
         self._read = {column: column_cells[:count] for column, column_cells in read.items()}
 
     def drop_last_row(self) -> None:
@@ -168,7 +179,7 @@ class Table:
         if decimal:
             decimal = "," if choice("decimal", decimal, ("point", "comma")) == "comma" else "."
         else:
-            others = [cell for row in self.sample for cell in row]
+            others = (cell for row in self.sample for cell in row)
             decimal = cells.decimal_evidence(column_cells) or cells.decimal_evidence(others)
             if decimal is None and (self._is_workbook or (self._separator == "," and "," not in "".join(column_cells))):
                 decimal = "."
@@ -192,19 +203,34 @@ class Table:
             "zero: to read dashes as zero, add #dash=zero to the file's name"
         ) * bool(count)
 
-    def _rows(self, strip: bool = True) -> Iterator[tuple[int, list[str]]]:
-        lines: Iterable[str] = (match[0] for match in _LINE.finditer(self._text))
+    def _data_rows(self, take_plain: Callable[[str, int], bool]) -> Iterator[tuple[int, list[str]]]:
+        """The rows from the first of the data on, but for those blocks of lines that `take_plain` takes."""
+        text, line = self._text, self._first_line
+        start = next(itertools.islice(_LINE.finditer(text), line - 1, None)).start()
+        if self._separator == " " or self._dash_is_zero or text.find('"', start) >= 0:
+            yield from self._rows(text, start, line, strip=False)
+            return
+        while start < len(text):
+            end = text.find("\n", start + _BLOCK) + 1 or len(text)
+            block = text[start:end]
+            if not take_plain(block, line):
+                yield from self._rows(block, 0, line, strip=False)
+            start, line = end, line + block.count("\n")
+
+    def _rows(self, text: str, start: int = 0, first: int = 1, strip: bool = True) -> Iterator[tuple[int, list[str]]]:
+        """From the character `start` on, which begins the line numbered `first`."""
+        lines: Iterable[str] = (match[0] for match in _LINE.finditer(text, start))
         separator = self._separator
         if separator == " ":
-            lines, separator = map(_spaces_to_tabs, lines), "\t"
+            lines, separator = map(layout.spaces_to_tabs, lines), "\t"
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-        line = 1
+        line = first
         try:
             for row in reader:
                 if self._dash_is_zero:
                     row = ["0" if cell.strip() in cells.DASHES else cell for cell in row]
                 yield line, [cell.strip() for cell in row] if strip else row
-                line = reader.line_num + 1
+                line = reader.line_num + first
         except csv.Error:
             raise InputError(f"{self.name}:{line}: a quotation mark opens here and is never closed") from None
 
@@ -212,11 +238,11 @@ class Table:
         dates, numbers = self.date_columns, self.number_columns
 
         def is_data(row: list[str]) -> bool:
-            kinds = "".join(map(_kind, row)).ljust(len(self.kinds), _EMPTY)
+            kinds = "".join(map(layout.kind_of, row)).ljust(len(self.kinds), EMPTY)
             found = [kinds[column] for column in numbers]
             if dates:
-                return kinds[dates[0]] == _DATE and _NUMBER in found
-            return found[0] == _NUMBER and 2 * found.count(_NUMBER) > len(found) - found.count(_EMPTY) // 2
+                return kinds[dates[0]] == DATE and NUMBER in found
+            return found[0] == NUMBER and 2 * found.count(NUMBER) > len(found) - found.count(EMPTY) // 2
 
         first = next((index for index, row in enumerate(rows) if numbers and is_data(row)), None)
         if first is None:
@@ -225,7 +251,7 @@ class Table:
         while first and (row := rows[first - 1]):
             is_dated = dates and len(row) > max(dates[0], 1) and cells.is_date(row[dates[0]])
             is_gap = not dates and row[0] and all(cell.lower() in cells.MISSING for cell in row)
-            if not (is_dated or is_gap or (not dates and _count_on(rows[first - 1 : first + 2]))):
+            if not (is_dated or is_gap or (not dates and layout.count_on(rows[first - 1 : first + 2]))):
                 break
             first -= 1
         return first
@@ -233,7 +259,7 @@ class Table:
     def _count_without_footer(
         self, read: Mapping[int, list[str]], lines: Sequence[int], is_data: Callable[[str], bool] | None
     ) -> int:
-        dated = [column for column in read if self.kinds[column] == _DATE]
+        dated = [column for column in read if self.kinds[column] == DATE]
         key = read[next(iter(read)) if is_data else dated[0] if dated else min(read)]
         is_data = is_data or (cells.is_date if dated else cells.is_number)
         count = len(lines)
@@ -243,86 +269,6 @@ class Table:
         if has_digits:
             self.notes.append(Doubt(f"line {lines[has_digits[0]]} is not understood and was left out as a footer"))
         return count
-
-
-def _kind(cell: str) -> str:
-    if cell.lower() in cells.MISSING:
-        return _EMPTY
-    return _DATE if cells.is_date(cell) else _NUMBER if cells.is_number(cell) else _TEXT
-
-
-def _count_on(rows: list[list[str]]) -> bool:
-    """Whether three rows of several cells begin with numbers that rise in equal steps."""
-    try:
-        first, second, third = (float(row[0]) for row in rows)
-    except ValueError:
-        return False
-    return len(rows[0]) <= len(rows[1]) > 1 and second - first == third - second > 0
-
-
-def _usual_kinds(rows: list[list[str]]) -> str:
-    """One letter for each column: what most of its cells hold."""
-    rows = rows[:: max(len(rows) // 50, 1)]
-    widths = Counter(map(len, rows))
-    width = max(widths, key=lambda each: (widths[each], each), default=0)
-    counts = [Counter(_kind(row[column]) for row in rows if len(row) == width) for column in range(width)]
-    kinds = [
-        max((_DATE, _NUMBER, _TEXT), key=count.__getitem__) if set(count) - {_EMPTY} else _EMPTY for count in counts
-    ]
-    # An eight-digit number may pass for a date, but not among other numbers.
-    kinds = [_NUMBER if kind == _DATE and count[_NUMBER] else kind for kind, count in zip(kinds, counts, strict=True)]
-    return "".join(kinds)
-
-
-def _find_separator(lines: list[str], has_decimal_commas: bool) -> str:
-    body = [line.strip(" \n") for line in lines[len(lines) // 2 :]]
-    unquoted = [re.sub(r'"[^"]*"', "x", line) for line in body]
-
-    def is_common(pattern: str) -> bool:
-        return 2 * sum(re.search(pattern, line) is not None for line in unquoted) > len(unquoted)
-
-    def parts_numbers(separator: str) -> bool:
-        return any(cells.is_number(cell.strip(' "')) for line in body[:50] for cell in line.split(separator))
-
-    for separator in "\t;|":
-        # A name such as BZN|DE-LU may stand in every row of a table with commas.
-        if is_common(re.escape(separator)) and (parts_numbers(separator) or not parts_numbers(",")):
-            return separator
-    if sum(map(cells.is_number, body)) > 0.8 * len(body) and not is_common(r"\.\d+,|,.*,"):
-        # Either one column with decimal commas, or two columns of which the first counts the rows.
-        counts = [int(line.partition(",")[0]) for line in body if re.match(r"\d{1,12},", line)]
-        is_counter = len(counts) > 2 and len(set(np.diff(counts))) == 1 and counts[1] > counts[0]
-        has_two_headings = not cells.is_number(lines[0].strip()) and lines[0].count(",") == 1 and is_common(",")
-        return "," if (is_counter or has_two_headings) and not has_decimal_commas else "\t"
-    if is_common(r",") and not is_common(r"^[^,]*[\d:] +[-+]?\d+,\d+(?: +[-+\d,]+)*$"):
-        return ","
-    return " " if is_common(r"\S +\S") else "\t"
-
-
-def _spaces_to_tabs(line: str) -> str:
-    return re.sub(r"(?i) +(?! |\d\d?:\d\d|[AP]M\b|[\[(]|(?<=date )time)", "\t", line.strip())
-
-
-def _headings(above: list[list[str]], kinds: str) -> list[str]:
-    above = [row for row in above if not MATRIX.match(" ".join(row)) and row != ["#1"]]
-    rows = [[" ".join(cell.lstrip("#").split()) for cell in row] + [""] * len(kinds) for row in above[-4:]]
-    used = [column for column, kind in enumerate(kinds) if kind != _EMPTY]
-    rows = [row[: len(kinds)] for row in rows if not all(re.fullmatch(r"[-=_:]*", cell) for cell in row)]
-    rows = [row for row in rows if any(row[column] for column in used[len(used) > 1 :])]
-    is_campbell = len(rows) > 2 and all(cell.lower() in _SAMPLINGS for cell in rows[-1])
-    if is_campbell:
-        rows.pop()
-    if not rows:
-        return [""] * len(kinds)
-    units = [cell.strip("[]() ") for cell in rows[-1]]
-    in_number_columns = [unit for unit, kind in zip(units, kinds, strict=True) if kind == _NUMBER and unit.strip("-")]
-    are_units = 2 * sum(cells.spelled_unit(unit) is not None for unit in in_number_columns) >= len(in_number_columns)
-    are_bracketed = all(cell[0] in "[(" for cell in rows[-1] if cell)
-    if len(rows) > 1 and (are_units or are_bracketed or is_campbell):
-        return [
-            f"{name} [{unit}]".strip() if unit.strip("-") else name for name, unit in zip(rows[-2], units, strict=True)
-        ]
-    return rows[-1]
 
 
 def _trimmed(row: list[str]) -> list[str]:

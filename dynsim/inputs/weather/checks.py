@@ -11,7 +11,7 @@ from dynsim.inputs.time import clock
 from dynsim.inputs.time.clock import DAY, HOUR
 from dynsim.inputs.weather import irradiance
 from dynsim.inputs.weather.columns import COMPONENTS, SPOKEN
-from dynsim.inputs.weather.sun import sun_height
+from dynsim.inputs.weather.sun import sun_height_at_steps
 from dynsim.inputs.weather.values import Reader
 from dynsim.support.errors import InputError
 
@@ -67,8 +67,8 @@ def _after(offset: float) -> str:
 
 def highest_sun(middles: np.ndarray, step: float, latitude: float, longitude: float) -> np.ndarray:
     """The sine of the sun's elevation, at its greatest in each row."""
-    edges = sun_height(np.append(middles - step / 2, middles[-1] + step / 2), latitude, longitude)
-    return np.maximum(np.maximum(edges[:-1], edges[1:]), sun_height(middles, latitude, longitude))
+    heights = sun_height_at_steps(float(middles[0]) - step / 2, step / 2, 2 * len(middles) + 1, latitude, longitude)
+    return np.maximum(np.maximum(heights[:-1:2], heights[2::2]), heights[1::2])
 
 
 def check_night(light: np.ndarray, is_night: np.ndarray, grid: Grid) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from dynsim.inputs.time import clock
 from dynsim.inputs.time.clock import DAY, HOUR
 from dynsim.inputs.time.resampling import Polylines
-from dynsim.inputs.weather.sun import sun_height, sun_vector
+from dynsim.inputs.weather.sun import sun_height, sun_height_at_steps, sun_vector
 from dynsim.support import cache
 
 _KNOT_SPACING = 300.0
@@ -87,7 +87,7 @@ class Record:
 
         per_row = max(math.ceil(self.interval / _KNOT_SPACING), _FEWEST_KNOTS_PER_ROW)
         spacing = self.interval / per_row
-        height = sun_height(self.start + np.arange(self.rows * per_row + 1) * spacing, self.latitude, self.longitude)
+        height = sun_height_at_steps(self.start, spacing, self.rows * per_row + 1, self.latitude, self.longitude)
         lit_height = _with_lit_neighbours(height)
         # Only the shapes matter: roughly those of a clear day's DNI and diffuse light.
         clear_dni = lit_height / (lit_height + 0.15)

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynsim.inputs.time.clock import DAY, HOUR
-from dynsim.inputs.weather.sun import sun_height, sun_vector
+from dynsim.inputs.weather.sun import sun_heights_near, sun_vector
 
 _MOST_ROWS_FITTED = 4000
 # Below about 4 degrees, dividing by the cosine of the sun's angle turns small errors into large beams.
 _GRAZING = 0.065
 _BRIGHTEST_BEAM = 1100.0
 _PVGIS_ALBEDO = 0.2
+# For an offset, the sun's heights at any small shift from it.
+_Heights = Callable[[float], Callable[[float], np.ndarray]]
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,8 @@ def fit_offset(
 ) -> Fit | None:
     """None if there is too little daylight to tell."""
 
-    def height(rows: np.ndarray, offset: float) -> np.ndarray:
-        return sun_height(stamps[rows] + offset, latitude, longitude)
+    def heights_near(rows: np.ndarray) -> _Heights:
+        return lambda offset: sun_heights_near(stamps[rows] + offset, latitude, longitude)
 
     if {"dni", "ghi", "dhi"} <= light.keys():
         dni, beam = light["dni"], light["ghi"] - light["dhi"]
@@ -38,12 +40,14 @@ def fit_offset(
         if rows.size < 20 or beam[rows].mean() <= 0:
             return None
 
-        def misfit(offset: float) -> float:
-            return float(np.mean(np.abs(beam[rows] - dni[rows] * np.maximum(height(rows, offset), 0))))
+        level, normal = beam[rows], dni[rows]
 
-        best = _minimise(misfit, expected)
-        is_clear = abs(best - expected) >= 120 and misfit(best) < 0.7 * misfit(expected)
-        return Fit(best, is_clear, is_poor=misfit(best) > 0.15 * beam[rows].mean())
+        def misfit(height: np.ndarray) -> float:
+            return float(np.abs(level - normal * np.maximum(height, 0)).mean())
+
+        best, least, at_expected = _minimise(misfit, heights_near(rows), expected)
+        is_clear = abs(best - expected) >= 120 and least < 0.7 * at_expected
+        return Fit(best, is_clear, is_poor=least > 0.15 * level.mean())
 
     # With one component, clouds hide noon but not dawn and dusk: the lit rows should lie evenly between them.
     total = next(
@@ -52,7 +56,7 @@ def fit_offset(
     if total is None or not 0 < np.mean(total > 10) < 0.8 or (np.count_nonzero(total > 10) < 300):
         return None
     rows = _thinned(np.flatnonzero(total > 10))
-    best = _minimise(lambda offset: float(np.mean(np.maximum(0.2 - height(rows, offset), 0) ** 2)), expected)
+    best, *_ = _minimise(lambda height: float(np.mean(np.maximum(0.2 - height, 0) ** 2)), heights_near(rows), expected)
     # Hills and trees move dawn and dusk by some minutes, and real mistakes come in half hours.
     error = HOUR / 2 * round((best - expected) / (HOUR / 2)) if abs(best - expected) > 20 * 60 else 0.0
     return Fit(expected + error, error != 0 and (len(stamps) * step > 20 * DAY or abs(error) >= HOUR))
@@ -116,12 +120,15 @@ def _thinned(rows: np.ndarray) -> np.ndarray:
     return rows[np.linspace(0, rows.size - 1, min(rows.size, _MOST_ROWS_FITTED)).astype(int)]
 
 
-def _minimise(misfit: Callable[[float], float], expected: float) -> float:
-    """The best offset within half a day of the expected one, to the minute."""
-    best = expected
+def _minimise(misfit: Callable[[np.ndarray], float], heights_near: _Heights, expected: float) -> tuple[float, ...]:
+    """The best offset within half a day of the expected one, to the minute; its misfit; and the expected one's."""
+    best, at_starts = expected, []
     for spacing, reach in ((HOUR, 12), (600.0, 5), (60.0, 9)):
-        best = min((best + spacing * n for n in sorted(range(-reach, reach + 1), key=abs)), key=misfit)
-    return best
+        height = heights_near(best)
+        misfits = {spacing * n: misfit(height(spacing * n)) for n in sorted(range(-reach, reach + 1), key=abs)}
+        best += min(misfits, key=misfits.__getitem__)
+        at_starts.append(misfits[0.0])
+    return best, min(misfits.values()), at_starts[0]
 
 
 def _beam_normal(beam: np.ndarray, cosine: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ import dataclasses
 import functools
 import importlib.util
 import inspect
+import itertools
 import json
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -31,7 +32,9 @@ from dynsim.support.errors import InputError
 _DEFAULT = "default:"
 _DEFAULT_NOTE = "the weather is the default, a typical year in Greensboro, North Carolina; give your own with --weather"
 _MADE: dict[str, Callable[..., Weather]] = {"constant:": Weather.constant, "clear-sky:": Weather.clear_sky}
-_MOST_BYTES_CACHED = 256 * 2**20
+# Enough for a survey of 2,000 hourly years, each of which is needed again after all have been checked.
+_MOST_BYTES_CACHED = 2**30
+_STORED = itertools.count()
 
 
 def _pvlib_source() -> Path:
@@ -142,7 +145,8 @@ def _cached(content_digest: str, read: Callable[[], bytes], name: str, options: 
             weather._is_typical,
             weather._details,
         ]
-        _make_room()
+        if next(_STORED) % 64 == 0:
+            _make_room()
         return {"values": record.values, "facts": np.array(json.dumps(facts)), **air.rows}
 
     arrays = cache.cached_arrays(

@@ -6,6 +6,7 @@ There is no refraction: the sun is up when its centre is above the geometric hor
 """
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from dynsim.inputs.time.clock import DAY
 from dynsim.support import cache
 
 _RADIANS_PER_SECOND = 2 * np.pi / DAY
+_MOST_STEPS_KEPT = 110_000  # a year at 5 min
 
 
 def sun_height(times: np.ndarray, latitude: float, longitude: float) -> np.ndarray:
@@ -21,6 +23,34 @@ def sun_height(times: np.ndarray, latitude: float, longitude: float) -> np.ndarr
     sin_declination, cos_declination, hour_angle = _angles(times, longitude)
     phi = np.radians(latitude)
     return np.sin(phi) * sin_declination + np.cos(phi) * cos_declination * np.cos(hour_angle)
+
+
+def sun_heights_near(times: np.ndarray, latitude: float, longitude: float) -> Callable[[float], np.ndarray]:
+    """A quick `sun_height` for a shift of all the times, which leaves out how the sun's path changes meanwhile."""
+    sin_declination, cos_declination, hour_angle = _angles(times, longitude)
+    level, swing = np.sin(np.radians(latitude)) * sin_declination, np.cos(np.radians(latitude)) * cos_declination
+    in_phase, ahead = swing * np.cos(hour_angle), swing * np.sin(hour_angle)
+
+    def shifted(seconds: float) -> np.ndarray:
+        angle = seconds * _RADIANS_PER_SECOND
+        return level + in_phase * np.cos(angle) - ahead * np.sin(angle)
+
+    return shifted
+
+
+def sun_height_at_steps(start: float, step: float, count: int, latitude: float, longitude: float) -> np.ndarray:
+    """`sun_height` at even steps. Most of the work is the same for all sites, and is kept for the next."""
+    path = _path_at_steps if count <= _MOST_STEPS_KEPT else _path_at_steps.__wrapped__
+    north, towards_greenwich, west = path(start, step, count)
+    phi, turn = np.radians([latitude, longitude])
+    return np.sin(phi) * north + np.cos(phi) * np.cos(turn) * towards_greenwich - np.cos(phi) * np.sin(turn) * west
+
+
+@functools.lru_cache(maxsize=12)
+def _path_at_steps(start: float, step: float, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The unit vector to the sun, in the frame that turns with the earth."""
+    sin_declination, cos_declination, hour_angle = _angles(start + np.arange(count) * step, 0.0)
+    return sin_declination, cos_declination * np.cos(hour_angle), cos_declination * np.sin(hour_angle)
 
 
 def sun_vector(

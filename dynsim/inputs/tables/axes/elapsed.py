@@ -7,8 +7,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from dynsim.inputs.source import choice
+from dynsim.inputs.tables.layout import MATRIX
 from dynsim.inputs.tables.stamps import Stamps, TimeColumns
-from dynsim.inputs.tables.table import MATRIX, Table
+from dynsim.inputs.tables.table import Table
 from dynsim.inputs.time import clock
 from dynsim.inputs.time.clock import DAY, HOUR
 from dynsim.support.errors import InputError

@@ -4,7 +4,8 @@ import dataclasses
 import re
 
 from dynsim.inputs.tables.axes import elapsed
-from dynsim.inputs.tables.table import MATRIX, Table
+from dynsim.inputs.tables.layout import MATRIX
+from dynsim.inputs.tables.table import Table
 from dynsim.inputs.time.clock import HOUR
 from dynsim.inputs.weather.formats.header import Format, header_text, name_columns, site_numbers, zone_of
 
