@@ -6,12 +6,14 @@ import importlib.resources
 from pathlib import Path
 
 import dynsim
-from benchmarks import command, engine, events, floor, peers, reading, sweeps
+from benchmarks import command, engine, events, floor, peers, reading, survey, sweeps
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--weather", type=Path, help="for the heat-transformer plant; by default Greensboro")
 parser.add_argument("--hybrid-weather", type=Path, help="for the hybrid plant and SAM; by default Greensboro")
-parser.add_argument("only", nargs="*", help="some of: peers floor sam growth command events sweeps reading")
+parser.add_argument("--release", type=Path, help="the Python of an environment that has an earlier dynsim, to compare")
+parser.add_argument("--sites", type=Path, help="a folder with PVGIS typical years as CSV, for the survey")
+parser.add_argument("only", nargs="*", help="some of: peers floor sam growth command events sweeps reading survey")
 options = parser.parse_args()
 weather_file = str(options.weather.resolve()) if options.weather else ""
 hybrid_file = str(options.hybrid_weather or importlib.resources.files("pvlib") / "data" / "723170TYA.CSV")
@@ -32,6 +34,7 @@ BENCHMARKS = {
     "events": lambda: events.measure(weather),
     "sweeps": lambda: sweeps.measure(weather_file or None, sam_seconds()),
     "reading": reading.measure,
+    "survey": lambda: survey.measure(options.sites, options.release),
 }
 if unknown := set(options.only) - set(BENCHMARKS):
     parser.error(f"there is no benchmark {', '.join(unknown)}")

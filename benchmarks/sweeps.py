@@ -28,7 +28,7 @@ def measure(weather: str | None, sam_seconds: float | None) -> list[tuple[str, s
     # Two virtual cores may share a real one, which no program can make up for.
     scaling = f"{one_core / two_cores:.2f}; a solve takes {solving_together / solving:.2f} times as long with both busy"
     cost_map = min(_sweep_command(weather, COST_MAP, 1428)[0] for _ in range(REPEATS))
-    seconds, megabytes = _sweep_command(weather, TEN_THOUSAND_CASES, 10_000, watch_memory=True)
+    seconds, peak = _sweep_command(weather, TEN_THOUSAND_CASES, 10_000, watch_memory=True)
     against_sam = f", {cost_map / sam_seconds:.2f} of one SAM run" if sam_seconds else ""
     return [
         ("A case in a sweep, over its solve", f"{one_core / solving:.2f}"),
@@ -37,7 +37,7 @@ def measure(weather: str | None, sam_seconds: float | None) -> list[tuple[str, s
             scaling if cores() > 1 else "one core only",
         ),
         ("Cost map of 1,428 rows, with start-up", f"{cost_map:.1f} s{against_sam}"),
-        ("Peak memory in a sweep of 10,000 cases", f"{megabytes:.0f} MB, in {seconds:.0f} s"),
+        ("Peak memory in a sweep of 10,000 cases", f"{peak:.0f} MB, in {seconds:.0f} s"),
     ]
 
 
@@ -64,7 +64,7 @@ def _sweep_command(
         began = time.perf_counter()
         with psutil.Popen(command, stdout=log, stderr=log) as process:
             while watch_memory and process.poll() is None:
-                peak = max(peak, _megabytes(process))
+                peak = max(peak, megabytes(process))
                 time.sleep(0.1)
         seconds = time.perf_counter() - began
         log.seek(0)
@@ -72,7 +72,7 @@ def _sweep_command(
     return seconds, peak
 
 
-def _megabytes(process: psutil.Process) -> float:
+def megabytes(process: psutil.Process) -> float:
     """Pages that forked workers share are counted once, where the system can tell."""
     try:
         uses = [each.memory_full_info() for each in (process, *process.children())]

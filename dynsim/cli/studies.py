@@ -73,7 +73,14 @@ def sweep(
     sites = [file for pattern in weather for file in _matching(pattern)] if weather else None
     with common.plants_print_to_stderr():
         plan = Sweep(
-            plant, _variations(vary), common.parse_settings(settings), sites, options, samples=samples, seed=seed
+            plant,
+            _variations(vary),
+            common.parse_settings(settings),
+            sites,
+            options,
+            samples=samples,
+            seed=seed,
+            workers=workers,
         )
         stem = re.sub(r"[^\w.-]+", "-", plan.name).lstrip(".")[:100] + "-sweep"
         out = out or (Path(f"{stem}.h5") if overwrite else free_or_same(stem, plan.identity()))

@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from dynsim.engine.memory.variables import choose_recorded
 from dynsim.inputs import Weather, read_weather
@@ -16,6 +16,7 @@ from dynsim.plant_files.loading import builder
 from dynsim.plant_files.user_code import run_file
 from dynsim.results.simulation_key import simulation_key
 from dynsim.studies.cases import Case, Runner
+from dynsim.studies.sites import read_sites
 from dynsim.studies.table import WEATHER, Outcome, value_text, without_numbers
 from dynsim.studies.variation import Distribution
 from dynsim.support import fingerprints
@@ -24,17 +25,16 @@ from dynsim.support.errors import InputError, error_text
 _MOST_FURTHER_PROBLEMS = 3
 
 
-class Site(NamedTuple):
-    source: Any  # a file is read again when its turn comes, so that a thousand sites need not fit in memory
-    digest: str
-    facts: dict[str, Any]
-
-
 class Study:
     def __init__(
-        self, plant: Any, settings: Mapping[str, Any] | None, weather: Any, options: Mapping[str, Any]
+        self,
+        plant: Any,
+        settings: Mapping[str, Any] | None,
+        weather: Any,
+        options: Mapping[str, Any],
+        workers: int | None = 1,
     ) -> None:
-        """`options` are `simulate`'s step, start, days, timezone and record."""
+        """`options` are `simulate`'s step, start, days, timezone and record. `workers` read the sites."""
         record = options.get("record") or []
         self.options = {**options, "record": [record] if isinstance(record, str) else list(record)}
         if options.get("step") is not None:
@@ -42,7 +42,7 @@ class Study:
         self.settings = dict(settings or {})
         self._source = plant
         self._builder = builder(plant)
-        self.sites = _read_sites(weather)
+        self.sites = read_sites(weather, workers)
         self.runner = Runner(self.options)
 
     def check_keys(self, varied: Iterable[str]) -> None:
@@ -160,31 +160,3 @@ class Study:
                 profiles = assemble(part, self.options.get("step") or plant.step).profiles.values()
                 files.update(each._origin["file"] for each in profiles if isinstance(each, Series) and each._origin)
         return sorted(files)
-
-
-def _read_sites(weather: Any) -> dict[str, Site]:
-    """The sites by their labels: as they were given, or the keys of a mapping."""
-    if isinstance(weather, Mapping):
-        labelled = [(str(label), source) for label, source in weather.items()]
-    else:
-        is_many = isinstance(weather, Iterable) and not isinstance(weather, str) and not hasattr(weather, "to_csv")
-        labelled = [
-            (str(each) if isinstance(each, str | Path) else "", each) for each in (weather if is_many else [weather])
-        ]
-    if not labelled:
-        raise InputError("the list of weather files is empty")
-    sites, problems = {}, []
-    for place, (label, source) in enumerate(labelled, 1):
-        try:
-            read = read_weather(source)
-        except InputError as error:
-            problems += error.problems
-            continue
-        if label in sites:
-            problems.append(f"the weather {label} is given twice")
-        label = label or (read.name if read.name not in sites else f"{read.name} {place}")
-        is_file = isinstance(source, str | Path) and not str(source).lower().startswith("pvgis:")
-        sites[label] = Site(source if is_file and len(labelled) > 1 else read, read.digest, read.describe())
-    if problems:
-        raise InputError(*problems)
-    return sites

@@ -25,6 +25,7 @@ DATE = (
 LEADING_DATE = re.compile(rf"(?:{_WORD},? )??({DATE})(?![.,]\d+$)")
 
 _NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_POWERS_OF_TEN = np.array([float(10**power) for power in range(16)])
 _SPACES_IN_NUMBERS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))|^'")
 _AFFIXED = re.compile(r"([-+]?)\s*([€$£]|EUR|USD|GBP|CHF)?\s*([-+]?[\d.,]+(?:[eE][-+]?\d+)?)\s*(.{0,16})")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
@@ -77,9 +78,8 @@ def parse_numbers(
     joined = "\n".join(cells)
     if decimal != "," and "," not in joined and "_" not in joined:
         try:
-            values = np.fromiter(
-                map(float, [cell or "nan" for cell in cells] if "" in cells else cells), float, len(cells)
-            )
+            values = _plain_decimals(joined, len(cells))
+            values = np.array([cell or "nan" for cell in cells], dtype=float) if values is None else values
         except ValueError:
             pass
         else:
@@ -115,6 +115,30 @@ def parse_numbers(
             message = f'{place(row)} is "{cells[row][:40]}", which is not a number with "{decimal}" as its decimal mark'
             raise InputError(message) from None
     return _finite(values, cells, place), next(iter(units), None)
+
+
+def _plain_decimals(lines: str, count: int) -> np.ndarray | None:
+    """What `float` gives, several times faster, if each line is a short number like `-12.5`; else None."""
+    text = np.frombuffer(f"\n{lines}\n".encode(), np.uint8)
+    breaks = np.flatnonzero(text == ord("\n"))
+    is_negative = text[breaks[:-1] + 1] == ord("-")
+    starts, ends = breaks[:-1] + 1 + is_negative, breaks[1:]
+    # So few digits, and the power of ten, are exact, and so their quotient is correctly rounded.
+    if len(ends) != count or count < 100 or (longest := (ends - starts).max()) > 15:
+        return None
+    points = np.flatnonzero(text == ord("."))
+    pointed = np.searchsorted(ends, points)
+    digits = text - np.uint8(ord("0"))
+    is_digit = digits < 10
+    is_plain = np.count_nonzero(is_digit) + len(points) == (ends - starts).sum() and np.diff(pointed).all()
+    if not is_plain or not is_digit[ends - 1].all():
+        return None
+    whole, factors, digits = np.zeros(count), np.where(is_digit, 10.0, 1.0), digits * is_digit
+    for place in range(longest):
+        at = np.minimum(starts + place, ends)
+        whole = whole * factors[at] + digits[at]
+    whole[pointed] /= _POWERS_OF_TEN[ends[pointed] - points - 1]
+    return np.where(is_negative, -whole, whole)
 
 
 def decimal_evidence(cells: Iterable[str]) -> str | None:

@@ -57,7 +57,9 @@ def sweep(
     beside that file. `scheduler` is a Dask scheduler's address or a `Client`; without it, this machine's cores work.
     """
     options = {"step": step, "start": start, "days": days, "timezone": timezone, "record": record}
-    plan = Sweep(plant, vary or {}, settings, weather, options, cases=cases, samples=samples, seed=seed)
+    plan = Sweep(
+        plant, vary or {}, settings, weather, options, cases=cases, samples=samples, seed=seed, workers=workers
+    )
     path = None if out is None else Path(out)
     return plan.run(path, overwrite=overwrite, workers=workers, scheduler=scheduler, progress=progress).frame()
 
@@ -76,6 +78,7 @@ class Sweep:
         cases: Any = None,
         samples: int | None = None,
         seed: int = 0,
+        workers: int | None = None,
     ) -> None:
         variations = read_variations(vary)
         combinations.check_samples(variations, samples)
@@ -87,7 +90,7 @@ class Sweep:
         site_count = len(weather) if isinstance(weather, list | tuple | Mapping) else 1
         combinations.check_count([site_count, *(axis.count for axis in axes), samples or 1])
 
-        self._study = Study(plant, settings, weather, options)
+        self._study = Study(plant, settings, weather, options, workers)
         self._check_keys(variations, listed)
         if weather is not None:
             axes.insert(0, combinations.grid_axis(WEATHER, Listed(list(self._study.sites))))

@@ -96,7 +96,7 @@ class Processes:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group, and is the parent's to handle
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
         gc.freeze()  # a collection would touch, and so copy, every page that is shared with the parent
-        threading.Thread(target=_exit_with_parent, daemon=True).start()
+        threading.Thread(target=exit_with_parent, daemon=True).start()
         while True:
             for ticket in pipe.recv():
                 outcome = self._runner.run(self._prepare(ticket))
@@ -104,7 +104,7 @@ class Processes:
                 pipe.send(outcome)
 
 
-def _exit_with_parent() -> None:
+def exit_with_parent() -> None:
     parent = multiprocessing.parent_process()
     assert parent is not None
     parent.join()
