@@ -220,7 +220,8 @@ class Run:
 
 def _sized(plant: Plant, weather: Weather, progress: Progress, compiled: bool) -> Plant:
     assert plant.sizer is not None
-    if plant.currency != EURO and getattr(plant.sizer, "__module__", "").startswith("plant_layouts."):
+    sizer = getattr(plant.sizer, "func", plant.sizer)  # that of a partial
+    if plant.currency != EURO and getattr(sizer, "__module__", "").startswith("plant_layouts."):
         advice = 'write the sized plant out with "dynsim new", and state its currency there'
         raise InputError(f"{plant.name} is sized at costs in {EURO}; {advice}")
     unsized = plant.copy()

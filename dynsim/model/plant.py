@@ -168,6 +168,8 @@ class Plant:
         name, _, setting = self._resolve(key).partition(".")
         if name == "economics":
             known = [field.name for field in dataclasses.fields(Economics)]
+            if setting in ("currency", "exchange_rates"):
+                raise InputError(f'{key} belongs to the plant as a whole; write "{setting}" outside "economics"')
             if setting not in known:
                 raise InputError(f"{key} is not a setting; {suggest(setting, known)}")
             self.economics = dataclasses.replace(self.economics, **{setting: value})

@@ -96,8 +96,11 @@ def _costs(results: Results, figures: dict[str, go.Figure]) -> list[str]:
         for name, cost in investments(results.accounts, results._facts.books.economics).items()
     ]
     parts = [
-        page.columns(*(page.figure(figures.get(name)) for name in ("cost_breakdown", "tornado"))),
-        *(page.figure(figures.get(name)) for name in ("cash_flow", "return")),
+        *(page.figure(figures.get(name)) for name in ("cost_breakdown", "tornado")),
+        page.figure(figures.get("cash_flow")),
+        page.remark("What the blocks are still worth comes back in the last year.")
+        * (bool(lifetimes) and "cash_flow" in figures),
+        page.figure(figures.get("return")),
         page.table(header, blocks),
     ]
     if results.appraisal is not None and "cash_flow" in figures:

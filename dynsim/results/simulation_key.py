@@ -90,7 +90,8 @@ def _with_defaults(kind: Any) -> list[tuple[str, Setting, Any]]:
 def _settings(holder: Declared, with_prices: bool, with_costs: bool) -> list[Any]:
     values = vars(holder)
     described: list[Any] = []
-    for name, field, default in _with_defaults(type(holder)):
+    kind: Any = type(holder)
+    for name, field, default in _with_defaults(kind):
         if (value := values[name]) is default:
             continue
         if isinstance(field, Parts):

@@ -18,8 +18,8 @@ CURRENCIES = tuple(_CODES.split())
 _SPELLINGS = {"US$": "USD", "$": "USD", "£": "GBP", "€": EURO, "₹": "INR", "euro": EURO, "zł": "PLN", "Kč": "CZK"}
 _SPELLINGS |= {spelling: code for code in CURRENCIES for spelling in (code, code.lower(), code.title())}
 _NAMES = "|".join(map(re.escape, _SPELLINGS))
-# As a word of its own, perhaps in thousands or millions. Pence stand only before a stroke, as in 15 p/kWh.
-_IN_UNIT = re.compile(rf"(?<![^\W\d])(?:([kM]?)({_NAMES})(?![^\W\d])|(p|pence)(?= ?/))")
+# As a word of its own, perhaps in cents, thousands or millions. Pence stand only before a stroke, as in 15 p/kWh.
+_IN_UNIT = re.compile(rf"(?<![^\W\d])(?:([ckM]?)({_NAMES})(?![^\W\d])|(p|pence)(?= ?/))")
 _IN_KEY = re.compile(rf"(?<=_)(?:{'|'.join(CURRENCIES)})(?=_|$)")
 _BEFORE_NUMBER = re.compile(rf"\s*([-+−]?)\s*({_NAMES})\s*([-+−]?[\d.][\d.,']*(?:[eE][-+]?\d+)?)(.*)", re.DOTALL)
 

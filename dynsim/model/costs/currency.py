@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 import functools
+import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, cast
 
@@ -16,6 +17,7 @@ from dynsim.model.wiring_diagram import leaves
 from dynsim.support.errors import InputError
 from dynsim.support.money import EURO, Amount, Money, currency_of, in_currency
 
+_CENTS = re.compile(r"(?<![^\W\d])ct\b|¢")
 #: Takes a setting's dotted name, and words that read on from that name.
 Report = Callable[[str, str], None]
 
@@ -80,8 +82,11 @@ def name_currency(plant: Plant, currency: str) -> None:
                     )
                 elif is_money and isinstance(value, float) and (not value or (is_given and type(value) is float)):
                     vars(holder)[field.name] = amount = Amount(value, currency)
-                    if is_given and not isinstance(holder._given[field.name], str):
-                        holder._given[field.name] = amount
+                    if is_given:
+                        text = holder._given[field.name]
+                        holder._given[field.name] = (
+                            _CENTS.sub(f"c{currency}", text) if isinstance(text, str) else amount
+                        )
         each.economics = copy.copy(each.economics)
         for name in AMOUNTS:
             value = getattr(each.economics, name)

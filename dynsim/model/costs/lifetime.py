@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from dynsim.economics.cash_flow import replacement_years
 from dynsim.economics.records import without_finance
+from dynsim.inputs import Profile
 from dynsim.model.costs.terms import ageing_of, term_of
 from dynsim.model.plant import Plant
 from dynsim.model.wiring_diagram import leaves
@@ -52,7 +53,9 @@ def aged(plant: Plant, ages: Mapping[str, int]) -> Plant:
     for name, age in ages.items():
         values = vars(twin[name])
         for field in ageing_of(twin[name]):
+            left = (1 - values[field.name]) ** age
             for parameter in field.of:
-                values[parameter] *= (1 - values[field.name]) ** age
+                if (new := values[parameter]) is not None:
+                    values[parameter] = new.scaled(left) if isinstance(new, Profile) else new * left
             values[field.name] = 0.0
     return twin

@@ -106,6 +106,10 @@ def unusable_terms(block: Any) -> Iterator[tuple[str, str]]:
             yield "cost_exponent", _NEEDS_SIZE
     elif term_of(block, "reference_size") is not None:
         yield "reference_size", "needs a cost_exponent, such as 0.7"
+    for field in ageing_of(block):
+        for name in field.of:
+            if not isinstance(block._settings.get(name), Param) or isinstance(vars(block)[name], str | tuple):
+                yield field.name, f"lowers {name}, which is not a number among the block's parameters"
 
 
 def ageing_of(block: Any) -> list[Ageing]:

@@ -1,7 +1,5 @@
 """A run's costs: their parts, their course over the years, and what they depend on."""
 
-import itertools
-
 import plotly.graph_objects as go
 
 from dynsim.economics import Appraisal
@@ -39,15 +37,11 @@ def _breakdown(appraisal: Appraisal) -> go.Figure | None:
         return None
     costs = [*parts.values(), sum(parts.values())]
     unit = f"{appraisal.accounts.currency}/MWh"
-    steps = [0.0, *itertools.accumulate(parts.values())]
-    room = 0.15 * (max(steps) - min(steps))  # for the labels
-    figure = new_figure("Cost of heat", max(400, 100 + 22 * len(costs)))
-    span = [min(steps) - room * (min(steps) < 0), max(steps) + room]
-    figure.update_xaxes(title=axis_title("Levelised cost", unit), range=span).update_yaxes(_NAMES_DOWNWARDS)
+    figure = new_figure("Cost of heat", yaxis={"title": axis_title("Levelised cost", unit)})
+    figure.update_xaxes(type="category")
     return figure.add_waterfall(
-        y=[*(plain(part_name(part)) for part in parts), "Cost of heat"],
-        x=costs,
-        orientation="h",
+        x=[*(plain(part_name(part)) for part in parts), "Cost of heat"],
+        y=costs,
         measure=["relative"] * len(parts) + ["total"],
         text=[number_text(cost) for cost in costs],
         textposition="outside",
@@ -62,9 +56,9 @@ def _breakdown(appraisal: Appraisal) -> go.Figure | None:
 
 def _by_year(title: str, appraisal: Appraisal, largest: float, barmode: str) -> tuple[go.Figure, float]:
     unit, size = shown_unit(appraisal.accounts.currency, largest)
-    figure = new_figure(title, barmode=barmode, showlegend=True, hovermode="x unified", margin={"r": 270})
+    figure = new_figure(title, barmode=barmode, showlegend=True, hovermode="x unified", margin={"r": 300})
     money = {"title": axis_title("Cash flow", unit), "hoverformat": ",.4r"}
-    return figure.update_layout(xaxis={"title": "Year"}, yaxis=money), size
+    return figure.update_layout(xaxis={"title": axis_title("Time", "years")}, yaxis=money), size
 
 
 def _cash_flow(appraisal: Appraisal, reference: Appraisal | None) -> go.Figure | None:
@@ -96,7 +90,7 @@ def _return(appraisal: Appraisal) -> go.Figure | None:
     for number, (name, (flows, rate)) in enumerate(views.items()):
         shade = colour(number)
         figure.add_bar(y=[flow / size for flow in flows], name=f"{name}, in the year", marker_color=shade, opacity=0.45)
-        label = f"{name}, present value at {rate * 100:.3g} %"
+        label = f"{name}, so far, discounted at {rate * 100:.3g} %"
         figure.add_scatter(y=[value / size for value in sums[name]], mode="lines", line={"color": shade}, name=label)
     return figure
 

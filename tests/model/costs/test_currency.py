@@ -120,6 +120,8 @@ def test_euro_defaults_do_not_pass_as_dollars():
         load("tht-parallel", currency="USD").check()
     with pytest.raises(InputError, match="electricity_price is in USD, but this layout reckons in EUR"):
         load("tht-parallel", electricity_price="0.1 USD/kWh")
+    with pytest.raises(InputError, match=r"is sized at costs in EUR.*dynsim new"):
+        simulate(load("hybrid-steam", {"currency": "USD", "exchange_rates.EUR": 1.25}))
     euros, dollars = (
         simulate(load("tht-parallel", settings), days=1, record=[]).summary
         for settings in ({}, {"currency": "USD", "exchange_rates.EUR": 1.25})
@@ -159,6 +161,12 @@ def test_what_is_written_during_a_run_is_converted_too(written):
     simulation = Simulation(written(more=RATE), STILL, days=1)
     simulation.write("grid.price", "8 EUR/MWh")
     assert simulation.run().summary["energy_cost_USD"] == pytest.approx(2.4 * 10)
+
+
+def test_a_change_of_currency_converts_cents_and_restates_the_rates(written, tmp_path):
+    save(plant := load(written("8 ct/kWh", more=RATE), currency="EUR"), tmp_path / "euros.yaml")
+    for each in (plant, tmp_path / "euros.yaml"):
+        assert run(each, days=1).summary["energy_cost_EUR"] == pytest.approx(2.4 * 80 / 1.25)
 
 
 def test_studies_follow_the_currency(written):

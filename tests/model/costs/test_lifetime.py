@@ -1,6 +1,7 @@
 import pytest
 
-from dynsim import Weather, load, read_results, simulate
+from blocks import HeatDemand
+from dynsim import Ageing, InputError, Weather, load, read_results, simulate
 
 PLANT = """blocks:
   pv: {type: PVField, peak_power: 100 kW, tilt: 0 deg, ageing: 10 %/year, specific_cost: 1 EUR/W}
@@ -34,6 +35,22 @@ def test_the_grid_makes_up_what_an_ageing_field_loses_beyond_its_surplus(plant, 
     assert bought(results) == pytest.approx([0, 0, 100 - 120 * 0.81, 100 - 120 * 0.729], abs=1e-6)
     dearer = results.repriced(load(plant, larger | {"pv.specific_cost": "2 EUR/W"}))
     assert bought(dearer) == bought(results)
+
+
+def test_a_users_block_ages_by_naming_what_falls(plant):
+    def with_process(*falling):
+        kind = type("Waning", (HeatDemand,), {"ageing": Ageing("yearly loss", of=list(falling))})
+        changed = load(plant, {"pv.ageing": 0})
+        changed.remove("process")
+        changed.add("process", kind(demand={"schedule": {"daily": "80 kW"}}, temperature=50, ageing="20 %"))
+        changed.connect("boiler.heat", "process.heat")
+        return changed
+
+    assert bought(simulate(with_process("demand"), Weather.constant(), record=[])) == pytest.approx(
+        [80, 64, 51.2, 40.96]
+    )
+    with pytest.raises(InputError, match=r"process\.ageing lowers size, which is not"):
+        with_process("size").check()
 
 
 def test_a_replacement_makes_the_field_new_again(plant):
