@@ -15,7 +15,7 @@ from dynsim.results.results import Results
 from dynsim.support.errors import InputError, SimulationError, error_text
 from dynsim.support.users_modules import is_ours
 
-_WARNED_FROM = 0.02
+WARNED_FROM = 0.02
 _GOOD_ENOUGH = 0.01  # of a step that is advised, which leaves room for the error of the estimate
 _SMALL_SHARE = 0.05  # of the demand: smaller quantities are measured against this
 _COMPARED = {
@@ -103,7 +103,7 @@ class StepCheck:
         notes = []
         if self._setup.plant.scenario and isinstance(period, SampledDays):
             notes.append("The step was checked without the scenario, as the run is too long to repeat at a finer step.")
-        if found.share < _WARNED_FROM:
+        if found.share < WARNED_FROM:
             return Estimate(found.share, tuple(notes))
         better = self._better_step(period, fine)
         sample = f"on {len(period.day_starts)} sampled days, " if isinstance(period, SampledDays) else ""

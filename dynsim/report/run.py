@@ -7,6 +7,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from dynsim.diagnosis.step_check import WARNED_FROM
 from dynsim.economics import appraise
 from dynsim.economics.cash_flow import investments
 from dynsim.economics.records import without_finance
@@ -74,6 +75,8 @@ def alerts(results: Results) -> list[str]:
     found = [results.notes[0]] if results.partial else []
     if (summary["unmet_MWh"] or 0) > 1e-3 * (summary["demand_MWh"] or 0) > 0:
         found.append(f"{summary['unmet_MWh'] / summary['demand_MWh']:.1%} of the demand is not met.")
+    if (summary.get("step_error") or 0) >= WARNED_FROM:
+        found.append(f"The step is too long: at a finer one, the totals change by up to {summary['step_error']:.1%}.")
     return found
 
 

@@ -8,6 +8,7 @@ import pytest
 import dynsim
 from dynsim import Block, Gain, Input, Loss, Plant, Simulation, Weather, fail, simulate
 from dynsim.cli import main
+from dynsim.report.run import alerts
 
 ON_OFF = dynsim.load("cst-steam", control="on-off")
 WEEK = {"start": "07-01", "days": 7, "record": []}
@@ -58,6 +59,7 @@ def test_the_command_checks_unless_told_not_to_and_the_file_keeps_the_outcome(tm
     error, was_warned = run(*out)
     stored = dynsim.read_results(out[1])
     assert was_warned
+    assert any("too long" in each for each in alerts(stored))
     for results in (stored, stored.repriced(ON_OFF)):
         assert results.summary["step_error"] == error > 0.05
         assert warning_of(results)
