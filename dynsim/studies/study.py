@@ -11,6 +11,7 @@ from dynsim.inputs import Weather, read_weather
 from dynsim.inputs.profiles.series import Series
 from dynsim.inputs.source import locate
 from dynsim.model.assembly import assemble
+from dynsim.model.functions.table import Table
 from dynsim.model.plant import Plant, parse_step
 from dynsim.plant_files.loading import builder
 from dynsim.plant_files.user_code import run_file
@@ -157,6 +158,9 @@ class Study:
         files: set[str] = set()
         for part in filter(None, (plant, plant.reference)):
             with contextlib.suppress(InputError):  # the cases will say what is wrong with the reference
-                profiles = assemble(part, self.options.get("step") or plant.step).profiles.values()
+                assembly = assemble(part, self.options.get("step") or plant.step)
+                values = (member.value for member in assembly.members.values())
+                files.update(each.origin["file"] for each in values if isinstance(each, Table) and each.origin)
+                profiles = assembly.profiles.values()
                 files.update(each._origin["file"] for each in profiles if isinstance(each, Series) and each._origin)
         return sorted(files)

@@ -148,3 +148,12 @@ def test_an_edited_file_is_another_simulation_and_leaving_it_is_told(tmp_path):
     assert simulation_key(plant(2)) != simulation_key(plant(5))
     assert dynsim.simulate(plant(5), days=1).array("curve.output")[0] == 2.5
     assert dynsim.simulate(plant(2), days=1, record="*").array("curve.outside").all()
+
+
+def test_a_sweep_does_not_write_over_a_table_that_it_reads(desk, tmp_path):
+    (tmp_path / "curve.csv").write_text(text := "x,y\n1,2\n5,3\n")
+    (tmp_path / "plant.yaml").write_text("blocks:\n  curve: {type: LookupTable, table: curve.csv, first: 2}\n")
+    swept = ("sweep", "plant.yaml", "--vary", "curve.first=2,3", "--days", 1, "--workers", 1, "--out", "sweep.h5")
+    assert desk.command(*swept).status == 0
+    assert desk.command("export", "sweep.h5", "--out", "curve.csv").status == 2
+    assert (tmp_path / "curve.csv").read_text() == text
