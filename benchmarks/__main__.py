@@ -6,14 +6,16 @@ import importlib.resources
 from pathlib import Path
 
 import dynsim
-from benchmarks import command, engine, events, floor, peers, reading, survey, sweeps
+from benchmarks import command, engine, events, floor, fmu, openmodelica, peers, reading, survey, sweeps
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--weather", type=Path, help="for the heat-transformer plant; by default Greensboro")
 parser.add_argument("--hybrid-weather", type=Path, help="for the hybrid plant and SAM; by default Greensboro")
 parser.add_argument("--release", type=Path, help="the Python of an environment that has an earlier dynsim, to compare")
 parser.add_argument("--sites", type=Path, help="a folder with PVGIS typical years as CSV, for the survey")
-parser.add_argument("only", nargs="*", help="some of: peers floor sam growth command events sweeps reading survey")
+parser.add_argument(
+    "only", nargs="*", help="some of: peers openmodelica fmu floor sam growth command events sweeps reading survey"
+)
 options = parser.parse_args()
 weather_file = str(options.weather.resolve()) if options.weather else ""
 hybrid_file = str(options.hybrid_weather or importlib.resources.files("pvlib") / "data" / "723170TYA.CSV")
@@ -27,6 +29,8 @@ def sam_seconds() -> float | None:
 
 BENCHMARKS = {
     "peers": lambda: engine.against_general_tools(weather),
+    "openmodelica": lambda: openmodelica.measure(weather),
+    "fmu": fmu.measure,
     "floor": lambda: floor.measure(weather),
     "sam": lambda: engine.against_sam(dynsim.read_weather(hybrid_file), sam_seconds()),
     "growth": lambda: engine.growth(weather),
