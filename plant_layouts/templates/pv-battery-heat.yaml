@@ -26,7 +26,7 @@ blocks:
     demand:
       schedule: {mon-fri 06:00-18:00: 140 kW, mon-fri 09:00-11:00: 220 kW}
       otherwise: 50 kW
-    credit: 0.19 EUR/kWh  # its cost on the grid alone, peak included: this is no cost of heat
+    credit: 0.205 EUR/kWh  # its cost on the grid alone, peak included: this is no cost of heat
   heat_pump: {type: CarnotHeatPump, capacity: 250 kW, source: air, specific_cost: 600 EUR/kW}
   heating_curve:  # the colder the day, the hotter the supply
     type: LookupTable
