@@ -225,7 +225,7 @@ def fused_run(rows, weather, waste_heat, dt, oil, process, tht, field, store, zo
 def design(blocks) -> tuple:
     """The plant's constants, from its blocks once they are set up."""
     demand, tht, field, tank, source = (blocks[name] for name in ("process", "tht", "field", "tank", "waste_heat"))
-    assert not tank.is_stiff and not field.node_mass and field.axis == "north-south"
+    assert not tank.is_stiff and not field.node_mass and field.axis == 0
     oil = Oil(field.inlet.fluid.table)
     supply, back = enthalpy(oil, demand.supply_temperature), enthalpy(oil, demand.return_temperature)
     condenser = blocks["cooling"].temperature + tht.condenser_approach
