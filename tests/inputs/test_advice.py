@@ -67,6 +67,7 @@ SERIES = [
     ("unit", rows(but({}), heading="time,load (Kilowatts th)"), "", {"unit": "kW"}),
     ("unit", rows(but({}), heading="time,load [bar]"), "", {"unit": "kW"}),
     ("column", rows(["7,100"] * 48, heading="time,a [kW],b [kW]"), "", {"column": "b"}),
+    ("rows", rows(["A,7", "B,100"] * 48, np.repeat(HOURS, 2), "time,area,load [kW]"), "", {"rows": "B"}),
     ("scale", rows([0.1] * 48, heading="time,load [kW] x1000"), "", {}),
     ("sheet", workbook(), "", {"sheet": "steam"}),
     ("decimal", rows(["100,000"] * 48, heading="time;load [kW]", separator=";"), "", {"decimal": "comma"}),

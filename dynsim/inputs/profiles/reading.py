@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from dynsim.inputs.notes import Doubt, warn_of_doubts
+from dynsim.inputs.profiles import stacked
 from dynsim.inputs.profiles.day_rows import find_day_columns, read_day_rows
 from dynsim.inputs.profiles.from_grid import MEANING_OPTIONS, Column, series_from_grid
 from dynsim.inputs.profiles.profile import Profile
@@ -40,7 +41,17 @@ from dynsim.support.errors import InputError, suggest
 from dynsim.support.money import currency_of
 from dynsim.support.units import readable_unit
 
-SERIES_OPTIONS = ("column", "unit", "scale", "typical", *MEANING_OPTIONS, *STAMP_OPTIONS, *GRID_OPTIONS, *TABLE_OPTIONS)
+SERIES_OPTIONS = (
+    "column",
+    "rows",
+    "unit",
+    "scale",
+    "typical",
+    *MEANING_OPTIONS,
+    *STAMP_OPTIONS,
+    *GRID_OPTIONS,
+    *TABLE_OPTIONS,
+)
 
 _USUAL_UNITS = ("W", "kg/s", "m^3/s", "EUR/J")
 
@@ -92,6 +103,8 @@ def _read_file(
     table = open_table(read_bytes(path), str(path), options)
     day_columns = find_day_columns(table)
     if day_columns and "column" not in options:
+        if "rows" in options:
+            raise InputError(f"{table.name}: #rows cannot choose among rows of whole days; save the chosen ones alone")
         grid, column = read_day_rows(table, day_columns, options)
         chosen = dict[str, str]()
     else:
@@ -119,7 +132,8 @@ def _read_column(
     candidates = [column for column in table.number_columns if column not in (time_columns or ())]
     numbers = numbering(table, candidates) if time_columns is None else None
     column = _choose_column(table, [each for each in candidates if each != numbers], options, declared_unit)
-    stamps = time_columns and time_columns.read(table, [column], options)
+    labels = stacked.label_columns(table, time_columns) if time_columns else []
+    stamps = time_columns and time_columns.read(table, [column, *labels], options)
     if not stamps:
         table.load([column] if numbers is None else [numbers, column])
     values, unit = table.numbers(column)
@@ -135,7 +149,13 @@ def _read_column(
         chosen["scale"] = "1"  # a definition puts any other factor in its place
     if unit is None and "unit" not in options:
         unit = _rarer_unit(table, column, cells.last_bracketed(heading), declared_unit)
-    if stamps:
+    if "rows" in options:
+        rows = stacked.chosen_rows(table, labels, options["rows"])
+        assert stamps  # or no row would have had the text
+        values = values[rows]
+        grid = make_grid(stamps.taken(rows), values[None], lambda row: table.place(rows[row]), options, table.notes)
+    elif stamps:
+        stacked.refuse_if_stacked(table, labels, stamps, values)
         grid = make_grid(stamps, values[None], table.place, options, table.notes)
     else:
         grid = bare_year(bare_rows(table, numbers), table.name, table.place, options, table.notes)

@@ -16,8 +16,9 @@ from dynsim.support.errors import InputError
 
 STAMP_OPTIONS = ("timezone", "time_column", "dates", "stamp", "time_unit", "start")
 
+# German meters call the hour that the clocks repeat 2A and 2B.
 _TIME = re.compile(
-    r"[T_:, -]*(\d\d?)(?:[:.h]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)?(?: ?([ap])\.?m\.?)?(?: ?(?:uhr|h)\b)?"
+    r"[T_:, -]*(\d\d?)(?:[ab](?=:))?(?:[:.h]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)?(?: ?([ap])\.?m\.?)?(?: ?(?:uhr|h)\b)?"
     r" ?\(?(z|utc|gmt|[cew]es?t|bst|mes?z|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?)?\)?",
     re.IGNORECASE,
 )
@@ -315,7 +316,8 @@ def _parse_time(text: str) -> tuple[float, float] | None:
 def _parse_dates(texts: list[str], order: str, has_times: bool, place: Callable[[int], str]) -> np.ndarray:
     """The midnights of distinct dates, in the order of their first appearance."""
     orders = [choice("dates", order, ("day-first", "month-first"))] if order else ["day-first", "month-first"]
-    orders = orders[:1] if all(text[:4].isdigit() for text in texts) else orders
+    if all(text[:4].isdigit() for text in texts):
+        orders = orders[:1]
     readings = [np.array([_parse_date(text, each == "day-first") for text in texts]) for each in orders]
     possible = [days for days in readings if not np.isnan(days).any()]
     if not possible:

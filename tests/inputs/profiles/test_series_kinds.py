@@ -256,3 +256,19 @@ def test_slightly_negative_flows_at_rest_are_zero_with_one_warning(tmp_path, uni
 def test_a_first_row_without_its_value_is_a_gap_and_no_heading(tmp_path):
     series = read(tmp_path, "#1\ndouble t(4,2)", ["0 nan", "900 20", "1800 20", "2700 40"], "#unit=kW")
     assert series.values.tolist() == [20, 20, 20, 40] and "filled 1 missing value" in doubts(series)[0]
+
+
+def test_a_historian_s_tags_in_one_column_are_not_mixed(tmp_path):
+    times = pd.Timestamp("2023-03-13") + pd.to_timedelta(np.cumsum(USE[:40] ** 2), "s")
+    rows = [(f"FI10{row % 2}.PV", time, 1 + row % 2) for row, time in enumerate(times)]
+    with pytest.raises(InputError, match=r'"Tag" tells apart: "FI100.PV", "FI101.PV"; choose one with #rows='):
+        read(tmp_path, "Tag,Timestamp,Value", rows)
+    assert read(tmp_path, "Tag,Timestamp,Value", rows, "#rows=fi101").values.tolist() == [2] * 20
+    for wanted, message in (("FI10", "give the whole text"), ("FI102.PV", "no row has")):
+        with pytest.raises(InputError, match=message):
+            read(tmp_path, "Tag,Timestamp,Value", rows, f"#rows={wanted}")
+
+
+def test_the_repeated_hour_may_be_called_2a_and_2b(tmp_path):
+    rows = [(f"29.10.2023 {hour}:00", value) for value, hour in enumerate(["00", "01", "2A", "2B", "03", "04"])]
+    assert read(tmp_path, "Zeit,kW", rows, "#timezone=Europe/Berlin").values.tolist() == [0, 1, 2, 3, 4, 5]
