@@ -72,5 +72,8 @@ class PVField(PlaneField):
     def investment(self) -> float:
         return self.specific_cost * self.peak_power
 
+    def collector_area(self) -> float:
+        return self.module_area()
+
     def ground_area(self) -> float:
         return self.module_area() / self.ground_cover

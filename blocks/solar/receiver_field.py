@@ -29,6 +29,9 @@ class ReceiverField(ReceiverRows):
     axis_east = Internal()
     axis_north = Internal()
 
+    def collector_area(self) -> float:
+        return self.mirror_area()
+
     def mirror_area(self) -> float:
         if (self.rows is None) == (self.aperture_area is None):
             found = "neither" if self.rows is None else "both"

@@ -113,6 +113,9 @@ class TroughField(Block):
     def investment(self) -> float:
         return self.specific_cost * self.mirror_area()
 
+    def collector_area(self) -> float:
+        return self.mirror_area()
+
     def ground_area(self) -> float:
         return self.mirror_area() / self.ground_cover
 

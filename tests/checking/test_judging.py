@@ -128,7 +128,8 @@ def test_the_command(tmp_path, monkeypatch, capsys):
     assert status == 1 and document["runs"] == ["a.h5", "b.h5"] and not document["passed"]
     assert document["differences"]["unmet_MWh"] == pytest.approx([0, -4])
     assert document["figures"]["largest_error"] == [1e6, 0]
-    assert command("b.h5", "b.h5", "--out", "page.html")[0] == 0 and "Curves" in (tmp_path / "page.html").read_text()
+    assert command("b.h5", "b.h5", "--out", "page.html")[0] == 0
+    assert "Curves" in (tmp_path / "page.html").read_text("utf-8")
     for arguments, words in ((["a.h5"], "at least two"), (["a.h5", "c.h5"], "does not exist")):
         status, printed = command(*arguments)
         assert status == 2 and words in printed.err

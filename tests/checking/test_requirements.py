@@ -65,7 +65,7 @@ def test_a_sweep_gives_each_verdict_everywhere_and_after_resuming(desk):
 def test_a_report_has_no_optimum_if_every_case_breaks_a_requirement(desk):
     table = dynsim.sweep(plant_with(SUPPLIED), {"boiler.capacity": "600,800 kW"}, weather="constant:", workers=1)
     assert len(dynsim.report_figures(table)["against_boiler.capacity"].data[-1].x) == 0
-    assert "2 of 2 cases break" in dynsim.write_report(table, "sizes.html").read_text()
+    assert "2 of 2 cases break" in dynsim.write_report(table, "sizes.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(("limit", "simulated"), [("energy_cost_EUR <= 500000", 1), ("gas.price <= 55 EUR/MWh", 3)])

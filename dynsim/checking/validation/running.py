@@ -115,7 +115,7 @@ def _plain(name: str) -> str:
 
 
 def _outcomes(checks: list[Check], folder: Path | None, workers: int) -> Iterator[Outcome]:
-    workers = min(workers, sum(not _missing(check, folder) for check in checks))
+    workers = min(workers, sum(not _missing(check, folder) for check in checks), 61)  # Windows takes no more
     if workers <= 1:
         yield from map(_run, checks, repeat(folder))
         return

@@ -46,7 +46,7 @@ def test_a_change_fails_its_case_in_the_text_junit_and_report(suite):
     junit = ElementTree.parse("out/junit.xml").find("testsuite")
     assert (junit.get("tests"), junit.get("failures")) == ("2", "1")
     assert "heater.loss" in junit.find("testcase[@name='thick']/failure").text
-    assert "heater.loss" in Path("misses.html").read_text()
+    assert "heater.loss" in Path("misses.html").read_text("utf-8")
     assert dynsim.regress("suite.yaml", cases="thin") and not dynsim.regress("suite.yaml")
 
 
