@@ -1,7 +1,7 @@
 // The first view: the folder's plants, an empty canvas, and the gallery.
 
 import { byId, h, render } from "./dom.js";
-import { ask, BASE, change, onAny, state } from "./state.js";
+import { ask, BASE, change, onAny, set, state } from "./state.js";
 
 function card({ name, summary }) {
   const picture = new URL(`picture?${new URLSearchParams({ name })}`, BASE).href;
@@ -36,7 +36,10 @@ async function draw() {
 
 onAny("view", () => {
   const isOpen = Boolean(state.view.file);
-  if (!isOpen && byId("start").hidden) draw();
+  if (!isOpen) {
+    draw();
+    set({ showsText: false, prefix: "", selection: { blocks: [], wire: null } });
+  }
   byId("start").hidden = isOpen;
   byId("desk").hidden = !isOpen;
 });

@@ -12,7 +12,7 @@ Positions = dict[str, list[Any]]
 
 _FURTHEST = 100_000
 # Room for the values that are shown on the wires.
-_ROOM_BESIDE, _ROOM_BELOW = 24, 8
+_ROOM_BESIDE, _ROOM_BELOW = 32, 8
 _LOOSE_WIDTH, _LOOSE_GAP = 1200, 32
 
 

@@ -66,7 +66,7 @@ function arrowHead(/** @type {Point[]} */ points) {
   return h("path.head", { d: `M${x + 3 * back} ${y}l${9 * back} -4.500v9z` });
 }
 
-function drawWire({ wire, points, readings, colour, classes, faults }) {
+function drawWire({ wire, points, colour, classes, faults }) {
   const d = pathThrough(points);
   return h(
     "g.wire",
@@ -75,7 +75,6 @@ function drawWire({ wire, points, readings, colour, classes, faults }) {
     h("path.reach", { d }),
     h("path.line", { d }),
     arrowHead(points),
-    readings && wireLabel(points, readings),
   );
 }
 
@@ -141,6 +140,7 @@ function drawAll() {
   const ways = currentRoutes();
   const isShown = ({ name, kind }) => name !== passing.wire?.replaces && (shown.signals || kind !== "signal");
   const wires = view.diagram.wires.filter(isShown).sort((a, b) => KINDS.indexOf(b.kind) - KINDS.indexOf(a.kind));
+  const labels = [];
   const drawnWires = wires.map((wire) => {
     const readings = instant?.wires[inResults(wire) ?? ""];
     const faults = view.mistakes.filter((each) => each.wires.includes(wire.name)).map((each) => each.text);
@@ -151,7 +151,9 @@ function drawAll() {
       wire.kind !== "signal" && Math.abs(readings?.at(-1)?.value ?? 1) < 1e-9 && "still",
     ];
     const colour = readings && wire.kind === "fluid" && wireColour(readings[0].value);
-    return remembered(drawWire, { wire, points: ways.get(wire.name)?.points, readings, colour, classes, faults });
+    const points = ways.get(wire.name)?.points;
+    if (readings) labels.push(remembered(wireLabel, { points, readings, kind: wire.kind }));
+    return remembered(drawWire, { wire, points, colour, classes, faults });
   });
   const drawnBlocks = view.diagram.nodes.map((block) => {
     const { accepts } = passing;
@@ -171,6 +173,7 @@ function drawAll() {
     byId("world"),
     h("g", { key: "wires" }, drawnWires),
     h("g", { key: "blocks" }, drawnBlocks),
+    h("g.values", { key: "values" }, labels),
     wire && h("g.wire.loose", { class: wire.kind }, h("path.line", { d: pathThrough(directRoute(wire)) })),
     frame && h("rect.frame", frame),
   );

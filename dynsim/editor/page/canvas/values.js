@@ -10,7 +10,7 @@ const COLD_TO_HOT = [
   [200, 40, 35],
 ];
 const SMALLEST_SPAN = 10;
-const LABEL_WIDTH = 44;
+const LABEL_WIDTH = 56;
 
 // The scale only widens while time moves, so that a colour keeps its meaning.
 let [coldest, hottest] = [Infinity, -Infinity];
@@ -34,19 +34,22 @@ export function wireColour(temperature) {
 
 export function shortNumber(value) {
   if (value === null) return "∞";
+  if (Math.abs(value) < 1 && Math.abs(value) >= 0.1) return value.toFixed(2);
   return Math.abs(value) >= 1000 ? value.toFixed(0) : String(Math.abs(value) < 1e-6 ? 0 : Number(value.toPrecision(3)));
 }
 
-/** Around the first level stretch that has room for it, or else the longest. */
-export function wireLabel(/** @type {Point[]} */ points, readings) {
-  const level = points.slice(1).flatMap(([x, y], index) => {
-    const length = Math.abs(x - points[index][0]);
-    return length ? [{ x: (x + points[index][0]) / 2, y, length }] : [];
+/** Around the first level stretch that has room for it, or else across the longest stretch. */
+export function wireLabel({ points, readings, kind }) {
+  const stretches = points.slice(1).map(([x, y], index) => {
+    const [lastX, lastY] = points[index];
+    return { x: (x + lastX) / 2, y: (y + lastY) / 2, across: Math.abs(x - lastX), down: Math.abs(y - lastY) };
   });
-  const place = level.find((each) => each.length >= LABEL_WIDTH) ?? level.sort((a, b) => b.length - a.length)[0];
-  return readings.map(({ value, unit }, index) =>
-    h("text.value", { x: place?.x, y: (place?.y ?? 0) + (index ? 12 : -5) }, `${shortNumber(value)} ${unit}`),
+  const roomy = stretches.find((each) => each.across >= LABEL_WIDTH);
+  const { x, y } = roomy ?? stretches.sort((a, b) => b.across + b.down - a.across - a.down)[0];
+  const lines = readings.map(({ value, unit }, index) =>
+    h("text.value", { x, y: y + (index ? 12 : -5) }, `${shortNumber(value)} ${unit}`),
   );
+  return h("g", { class: kind }, lines);
 }
 
 export function layerBands({ zones }, width, height) {

@@ -4,6 +4,7 @@ import { byId } from "../dom.js";
 import { state } from "../state.js";
 
 export const OPTIONS = { displayModeBar: false, showTips: false, doubleClick: false };
+export const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#6b4a8f", "#7a7a7a"];
 export const FONT = { family: "system-ui, 'Segoe UI', Arial, sans-serif", size: 11, color: "#1d2730" };
 
 const MARGINS = {
@@ -13,21 +14,34 @@ const MARGINS = {
 };
 const drawn = new Map();
 
+// A source keeps its colour and its place in the stack while a slider changes its share.
+const sourceColours = new Map();
+
+function steady(bars) {
+  const taken = () => [...sourceColours.values()];
+  for (const { name, marker } of bars.filter((bar) => !sourceColours.has(bar.name))) {
+    sourceColours.set(name, [marker.color, ...COLOURS].find((each) => !taken().includes(each)) ?? marker.color);
+  }
+  const order = [...sourceColours.keys()];
+  return bars
+    .map((bar) => ({ ...bar, marker: { color: sourceColours.get(bar.name) } }))
+    .sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name));
+}
+
 /** The pinned run's bars stand beside the present ones, paler. */
 function withPinned(chart, pinned) {
   const unit = (each) => each.layout.yaxis.title.text;
   const scale = !pinned || unit(pinned) === unit(chart) ? 1 : unit(chart).includes("kWh") ? 1e3 : 1e-3;
-  const colourOf = (bar) => (chart.data.find((each) => each.name === bar.name) ?? bar).marker.color;
-  const before = (pinned?.data ?? []).map((bar) => ({
+  const now = steady(chart.data).map((bar) => ({ ...bar, offsetgroup: "now" }));
+  const before = steady(pinned?.data ?? []).map((bar) => ({
     ...bar,
     y: bar.y.map((value) => value * scale),
     name: `${bar.name}, pinned`,
-    marker: { color: colourOf(bar) },
     opacity: 0.35,
     offsetgroup: "pinned",
     showlegend: false,
   }));
-  return [...before, ...chart.data.map((bar) => ({ ...bar, offsetgroup: "now" }))];
+  return [...before, ...now];
 }
 
 function fitted(name, chart, pinned, width, height) {
@@ -67,6 +81,7 @@ export async function drawChart(name) {
   const place = byId(name);
   const { results, pinned } = state;
   const { clientWidth: width, clientHeight: height } = place;
+  if (!results) sourceColours.clear();
   const before = name === "months" && pinned?.key !== results?.key ? pinned : null;
   const key = [results?.key, before?.key, width, height].join();
   if (!width || !height || drawn.get(name) === key) return;

@@ -24,8 +24,12 @@ function difference({ key, unit }) {
   if (typeof before !== "number" || state.pinned?.key === state.results?.key) return null;
   const change = unit === "%" ? 100 * (now - before) : (100 * (now - before)) / Math.abs(before);
   if (!Number.isFinite(change)) return null;
-  const text = `${change < 0 ? "−" : "+"}${Math.abs(change).toFixed(1)} ${unit === "%" ? "points" : "%"}`;
-  return h("em", { title: "Against the pinned run" }, Math.abs(change) < 0.05 ? "same" : text);
+  const text = `${change < 0 ? "−" : "+"}${Math.abs(change).toFixed(1)} ${unit === "%" ? "pt" : "%"}`;
+  return h(
+    "em",
+    { title: `Against the pinned run${unit === "%" ? ", in percentage points" : ""}` },
+    Math.abs(change) < 0.05 ? "same" : text,
+  );
 }
 
 function stepError() {
@@ -45,8 +49,8 @@ function headlines() {
     h(
       "div.headline",
       { key: each.key },
-      h("small", {}, each.label, " ", difference(each)),
-      h("span", {}, h("b", {}, each.number), ` ${each.unit}`),
+      h("small", {}, each.label),
+      h("span", {}, h("b", {}, each.number), ` ${each.unit} `, difference(each)),
     );
   const pin = button(pinned ? "Unpin" : "Pin this run", () => ask("pin", { pinned: !pinned }), {
     "aria-pressed": String(Boolean(pinned)),

@@ -3,11 +3,10 @@
 import { suggestions, textBox } from "../forms/controls.js";
 import { button, byId, h, iconButton, newestOnly, render } from "../dom.js";
 import { ask, inResults, on, set, state, wireNamed } from "../state.js";
-import { FONT, OPTIONS } from "./charts.js";
+import { COLOURS, FONT, OPTIONS } from "./charts.js";
 
 const DAY = 86_400_000;
 const SPANS = { Day: DAY, Week: 7 * DAY, Month: 31 * DAY, All: Infinity };
-const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#6b4a8f", "#7a7a7a"];
 const FRAME_MILLISECONDS = 120;
 const FRAMES_A_DAY = 48;
 
