@@ -6,7 +6,7 @@ import importlib.resources
 from pathlib import Path
 
 import dynsim
-from benchmarks import command, engine, events, floor, fmu, openmodelica, peers, reading, survey, sweeps
+from benchmarks import command, editor, engine, events, floor, fmu, openmodelica, peers, reading, survey, sweeps
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--weather", type=Path, help="for the heat-transformer plant; by default Greensboro")
@@ -14,7 +14,9 @@ parser.add_argument("--hybrid-weather", type=Path, help="for the hybrid plant an
 parser.add_argument("--release", type=Path, help="the Python of an environment that has an earlier dynsim, to compare")
 parser.add_argument("--sites", type=Path, help="a folder with PVGIS typical years as CSV, for the survey")
 parser.add_argument(
-    "only", nargs="*", help="some of: peers openmodelica fmu floor sam growth command events sweeps reading survey"
+    "only",
+    nargs="*",
+    help="some of: peers openmodelica fmu floor sam growth command events sweeps reading editor survey",
 )
 options = parser.parse_args()
 weather_file = str(options.weather.resolve()) if options.weather else ""
@@ -38,6 +40,7 @@ BENCHMARKS = {
     "events": lambda: events.measure(weather),
     "sweeps": lambda: sweeps.measure(weather_file or None, sam_seconds()),
     "reading": reading.measure,
+    "editor": editor.measure,
     "survey": lambda: survey.measure(options.sites, options.release),
 }
 if unknown := set(options.only) - set(BENCHMARKS):

@@ -10,6 +10,7 @@ from .economics import (
     appraise as appraise,
     solar_against_fuel as solar_against_fuel,
 )
+from .editor.launch import edit as edit
 from .fluids.fluid import Fluid as Fluid
 from .fluids.lookups import (
     conductivity as conductivity,
