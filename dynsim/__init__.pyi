@@ -77,6 +77,8 @@ from .reporting import (
 from .results.reading import read_results as read_results
 from .results.results import Results as Results
 from .simulation import Simulation as Simulation, simulate as simulate
+from .studies.fit.fit import fit as fit
+from .studies.fit.outcome import Fit as Fit
 from .studies.optimize.optimize import Optimum as Optimum, optimize as optimize
 from .studies.sweep.sweep import sweep as sweep
 from .studies.table_file import read_sweep as read_sweep

@@ -5,18 +5,23 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from dynsim.checking.judging import Verdict, as_results, check_requirements, judge
+from dynsim.checking.judging import Verdict, as_results, check_requirements, chosen_steps, judge, logged, one_series
+from dynsim.checking.measured import Pairing, read_measured
 from dynsim.results.results import Results
 from dynsim.results.text import figure_text, label_of
 from dynsim.scenarios.access import split_index
+from dynsim.scenarios.language import parse_condition
 from dynsim.support import safe_writing
 from dynsim.support.errors import InputError
 
 _Run = Results | str | Path
+_POINTS_DRAWN = 60_000
 # key: label, and unit with {} for that of the signal's error
 _JUDGED = {
     "defocused_MWh": ("Defocused", "MWh"),
     "starts": ("Starts", ""),
+    "rmse": ("RMS error", "{}"),
+    "bias": ("Bias", "{}"),
     "integrated_absolute_error": ("Integrated absolute error", "{} s"),
     "integrated_squared_error": ("Integrated squared error", "{}² s"),
     "largest_error": ("Largest error", "{}"),
@@ -41,6 +46,7 @@ class Comparison:
     verdicts: list[list[Verdict]]
     notes: list[str]
     error_unit: str = ""  #: of the judged signal's error
+    _measured: tuple[str, Mapping[str, Any]] | None = None  # the signal, and what `judge` was given with it
 
     @property
     def passed(self) -> bool:
@@ -68,7 +74,25 @@ class Comparison:
 
         safe_writing.check_suffix(path, ".html", ".htm")
         safe_writing.check_writable(path)
-        return page.write(comparison.comparison_page(self, self.runs[0]._lines(series)), path)
+        return page.write(comparison.comparison_page(self, self.runs[0]._lines(series), self._logs()), path)
+
+    def _logs(self) -> dict[str, Any]:
+        """A figure for each run against the measured series."""
+        from dynsim.report.fit import Compared, time_figure
+
+        figures: dict[str, Any] = {}
+        if self._measured is None:
+            return figures
+        signal, given = self._measured
+        array, during = split_index(signal)[0], given.get("during")
+        for name, run in zip(self.names, self.runs, strict=True):
+            series = read_measured(signal, logged(given.get("set_point"), given.get("measured")), run.unit(array))
+            chosen = chosen_steps(run, given.get("start"), given.get("end"), during and parse_condition(during))
+            pairing = Pairing(series, run.timeline, chosen, run.is_state(array))
+            values = pairing.measured, pairing.simulated(one_series(run, signal))
+            compared = Compared(f"{name}, {signal}", run.unit(array), False, pairing.times, *values)
+            figures[name] = time_figure(run.timeline, [compared], _POINTS_DRAWN // len(self.runs))
+        return figures
 
     def __repr__(self) -> str:
         is_pair = len(self.runs) == 2
@@ -99,10 +123,12 @@ def compare(
     """Set results or their files side by side; a mapping gives them names.
 
     Each run is held to its own plant's requirements and to those given here. `signal` and the rest go to `judge`.
+    With a `measured` series, one run is enough.
     """
     named = [pair for run in runs for pair in (run.items() if isinstance(run, Mapping) else [(None, run)])]
-    if len(named) < 2:
-        raise InputError("a comparison needs at least two runs")
+    has_log = logged(tracking.get("set_point"), tracking.get("measured")) is not None
+    if len(named) < 2 - has_log:
+        raise InputError("a comparison needs at least two runs, or a run and a measured series")
     results = [as_results(run) for _, run in named]
     names = _distinct([str(name or (run.name if isinstance(run, Results) else run)) for name, run in named])
     shared = [requirements] if isinstance(requirements, str) else list(requirements)
@@ -117,7 +143,8 @@ def compare(
     keys = sorted(dict.fromkeys(key for each in figures for key in each), key=lambda k: order.index(k.split(".")[0]))
     rows = [Row(key, [each.get(key) for each in figures]) for key in keys if key not in ("solve_seconds", "currency")]
     unit = results[0].unit(split_index(signal)[0]) if signal else ""
-    return Comparison(names, results, rows, verdicts, _notes(names, results), "K" if unit == "degC" else unit)
+    measured = (signal, tracking) if signal and has_log else None
+    return Comparison(names, results, rows, verdicts, _notes(names, results), "K" if unit == "degC" else unit, measured)
 
 
 def _distinct(names: list[str]) -> list[str]:

@@ -2,12 +2,15 @@
 
 import dataclasses
 import math
+import numbers
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from dynsim.checking.measured import Pairing, check_temperature_scale, errors, read_measured, step_means
 from dynsim.inputs.time import clock
 from dynsim.model.fields import Param
 from dynsim.results.reading import read_results
@@ -19,6 +22,7 @@ from dynsim.scenarios.requirements import Requirement, parse_requirement
 from dynsim.support.errors import InputError, suggest
 
 _JOULES_PER_MWH = 3.6e9
+_FILE = re.compile(r"\.(csv|tsv|txt|dat|mos|xlsx?|gz)$|#", re.IGNORECASE)
 # A value that a controller holds at a limit may miss it by the solver's tolerance.
 _ROUNDING = 1e-9
 # 1970 began on a Thursday, and weeks begin on Monday.
@@ -53,17 +57,21 @@ def judge(
     run: Results | str | Path,
     signal: str | None = None,
     *,
-    set_point: float | str | None = None,
+    set_point: Any = None,
     band: float | str | None = None,
     start: Any = None,
     end: Any = None,
     during: str | None = None,
+    measured: Any = None,
 ) -> dict[str, Any]:
     """The whole run's `unmet_MWh`, `defocused_MWh` and `starts` by block, and how well `signal` kept to `set_point`.
 
     The set point is a quantity or a series' name, and `band` is the error allowed either way. `start`, `end` and a
     condition `during` choose the steps in which the signal is judged. Its figures are in SI, and are None if there
     is no such step; `settling_time_s` is also None if the signal ends outside the band.
+
+    A `measured` series, such as `log.csv#column=T_out`, takes the set point's place, and adds `rmse` and `bias`.
+    Steps for which it has no readings are left out.
     """
     results = as_results(run)
     defocused = results.totals("defocused")
@@ -73,16 +81,37 @@ def judge(
         "starts": {name.removesuffix(".starts"): round(count) for name, count in results.totals("starts").items()},
     }
     if signal is None:
-        if any(each is not None for each in (set_point, band, start, end, during)):
+        if any(each is not None for each in (set_point, band, start, end, during, measured)):
             raise InputError("a set point, a band or a period needs a signal to judge; name a recorded series")
         return figures
-    if set_point is None:
-        raise InputError(f"give the set point of {signal}, as a quantity or as the name of a recorded series")
-    values, unit = _one_series(results, signal), _unit(results, signal)
-    error = values - _set_point(results, set_point, unit)
+    if (set_point is None) == (measured is None):
+        if measured is not None:
+            raise InputError(f"give {signal} either a set point or a measured series, not both")
+        raise InputError(
+            f"give the set point of {signal}, as a quantity or as the name of a recorded series; or a measured series"
+        )
+    values, unit, timeline = one_series(results, signal), _unit(results, signal), results.timeline
     width = Param("K" if unit == "degC" else unit, "band", at_least=0, default=None)
-    chosen = _chosen_steps(results, start, end, None if during is None else language.parse_condition(during))
-    return figures | _tracking(error, chosen, language.checked(width, band, "the band"), results.timeline.step)
+    chosen = chosen_steps(results, start, end, None if during is None else language.parse_condition(during))
+    if (source := logged(set_point, measured)) is None:
+        error = values - _set_point(results, set_point, unit)
+    else:
+        series, is_state = read_measured(signal, source, unit), results.is_state(split_index(signal)[0])
+        pairing = Pairing(series, timeline, chosen, is_state)
+        if not len(pairing):
+            raise InputError(f"nothing is left to score {signal} on: {series.name} has no readings in the chosen steps")
+        check_temperature_scale(signal, series, pairing.measured, pairing.simulated(values))
+        figures |= errors(pairing.measured, pairing.simulated(values))
+        error = step_means(values, is_state) - series._means(timeline, 0, timeline.steps)
+        chosen &= series._is_measured(timeline)
+    return figures | _tracking(error, chosen, language.checked(width, band, "the band"), timeline.step)
+
+
+def logged(set_point: Any, measured: Any) -> Any:
+    """The series to judge against, if there is one: a set point may come from a log too."""
+    if isinstance(set_point, str):
+        return set_point if _FILE.search(set_point) else None
+    return measured if set_point is None or isinstance(set_point, numbers.Real) else set_point
 
 
 def _set_point(results: Results, set_point: float | str, unit: str) -> np.ndarray | float:
@@ -90,7 +119,7 @@ def _set_point(results: Results, set_point: float | str, unit: str) -> np.ndarra
         return language.number(set_point, unit, "the set point")
     if _unit(results, set_point) != unit:
         raise InputError(f"the set point {set_point} is in {_unit(results, set_point)}, but the signal is in {unit}")
-    return _one_series(results, set_point)
+    return one_series(results, set_point)
 
 
 def _tracking(error: np.ndarray, chosen: np.ndarray, band: float | None, step: float) -> dict[str, float | None]:
@@ -148,16 +177,16 @@ def miss_of(verdict: Verdict) -> float:
 
 def _on_summary(results: Results, requirement: Requirement) -> Verdict:
     condition = requirement.condition
-    numbers = {key: value for key, value in results.summary.items() if not isinstance(value, dict)}
-    if condition.name not in numbers:
-        raise InputError(f'the summary has no number "{condition.name}"; {suggest(condition.name, numbers)}')
-    value, limit = numbers[condition.name], requirement.summary_limit()
+    known = {key: value for key, value in results.summary.items() if not isinstance(value, dict)}
+    if condition.name not in known:
+        raise InputError(f'the summary has no number "{condition.name}"; {suggest(condition.name, known)}')
+    value, limit = known[condition.name], requirement.summary_limit()
     return Verdict(requirement.text, value is not None and bool(_meets(condition, value, limit)), None, value, "1")
 
 
 def _on_condition(results: Results, requirement: Requirement) -> Verdict:
     """With several signals there is no one worst value, so the time for which it was broken stands in."""
-    timeline, judged = results.timeline, _chosen_steps(results, requirement.after, None, requirement.during)
+    timeline, judged = results.timeline, chosen_steps(results, requirement.after, None, requirement.during)
     broken = np.flatnonzero(judged & ~_holds(results, requirement.claim, _ROUNDING))
     if not len(broken):
         return Verdict(requirement.text, True, None, 0.0 if judged.any() else None, "s")
@@ -174,7 +203,7 @@ def _on_series(results: Results, requirement: Requirement) -> Verdict:
         values = values.max(axis=1) if condition.is_upper_limit else values.min(axis=1)
     if requirement.counts_starts:
         values = np.maximum(np.diff((values > _ROUNDING).astype(float), prepend=0.0), 0.0) / timeline.step
-    judged = _chosen_steps(results, requirement.after, None, requirement.during)
+    judged = chosen_steps(results, requirement.after, None, requirement.during)
     if requirement.period is not None:
         values, judged = _running_totals(results, requirement, np.where(judged, values * timeline.step, 0.0), judged)
     if not judged.any():
@@ -218,7 +247,7 @@ def _meets(condition: Comparison, values: Any, limit: float) -> Any:
     return condition.holds(values, limit + slack if condition.is_upper_limit else limit - slack)
 
 
-def _chosen_steps(results: Results, start: Any, end: Any, during: Condition | None) -> np.ndarray:
+def chosen_steps(results: Results, start: Any, end: Any, during: Condition | None) -> np.ndarray:
     timeline = results.timeline
     times = np.arange(timeline.steps) * timeline.step
     first = 0.0 if start is None else language.elapsed(start, timeline, "the start")
@@ -232,7 +261,7 @@ def _chosen_steps(results: Results, start: Any, end: Any, during: Condition | No
 
 def _holds(results: Results, condition: Condition, slack: float = 0.0) -> np.ndarray:
     term = condition.checked(lambda name: _unit(results, name))
-    return term.on_series(lambda name: _one_series(results, name), slack) > 0
+    return term.on_series(lambda name: one_series(results, name), slack) > 0
 
 
 def _unit(results: Results, name: str) -> str:
@@ -251,7 +280,7 @@ def _series(results: Results, name: str) -> np.ndarray:
     return values if index is None else values[:, index]
 
 
-def _one_series(results: Results, name: str) -> np.ndarray:
+def one_series(results: Results, name: str) -> np.ndarray:
     values = _series(results, name)
     if values.ndim > 1:
         raise InputError(f'{name} is an array; name one of its values, such as "{name}[0]"')

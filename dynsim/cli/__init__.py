@@ -15,7 +15,7 @@ from dynsim._version import __version__
 from dynsim.cli.shell import as_typed, print_any_character
 from dynsim.support.errors import DynsimWarning, InputError, SimulationError
 
-_MODULES = ("run", "plants", "inputs", "reports", "validate", "compare", "studies", "fmu", "edit")
+_MODULES = ("run", "plants", "inputs", "reports", "validate", "compare", "studies", "fit", "fmu", "edit")
 _OPTIONS_WITH_UNITS = (
     "--set",
     "--vary",
@@ -24,6 +24,8 @@ _OPTIONS_WITH_UNITS = (
     "--record-every",
     "--end",
     "--band",
+    "--test-from",
+    "--during",
     "--set-point",
     "--offset",
 )

@@ -9,12 +9,17 @@ from dynsim.cli.common import JsonOption, print_json
 
 
 def compare(
-    files: Annotated[list[Path], typer.Argument(metavar="A.h5 B.h5...", help="Two or more results files.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="A.h5 B.h5...", help="Results files: two or more, or one with --measured.")
+    ],
     require: Annotated[
         list[str] | None, typer.Option(metavar="TEXT", help="A limit for all runs: 'pump.starts <= 6 per day'.")
     ] = None,
-    signal: Annotated[str | None, typer.Option(metavar="NAME", help="A series to judge against --set-point.")] = None,
+    signal: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A series to judge against --set-point or --measured.")
+    ] = None,
     set_point: Annotated[str | None, typer.Option(metavar="VALUE", help="Such as '210 degC', or a series.")] = None,
+    measured: Annotated[str | None, typer.Option(metavar="SERIES", help="Such as log.csv#column=T_out.")] = None,
     band: Annotated[str | None, typer.Option(metavar="VALUE", help="The error allowed, such as '2 K'.")] = None,
     start: Annotated[str | None, typer.Option(metavar="TIME", help="Judge the signal from this time.")] = None,
     end: Annotated[str | None, typer.Option(metavar="TIME", help="Judge the signal up to this time.")] = None,
@@ -32,6 +37,7 @@ def compare(
         requirements=require or (),
         signal=signal,
         set_point=set_point,
+        measured=measured,
         band=band,
         start=start,
         end=end,

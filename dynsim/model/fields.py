@@ -4,6 +4,7 @@ A setting's `parse` raises `InputError` with a message that reads on from the se
 """
 
 import dataclasses
+import datetime
 import math
 import numbers
 import operator
@@ -129,6 +130,8 @@ class Param(Setting):
             number = value if currency_of(unit) else float(value)
         elif type(value) is float or isinstance(value, numbers.Real | np.bool_):
             number = float(value)
+        elif isinstance(value, datetime.timedelta) and unit == "s":
+            number = value.total_seconds()
         else:
             found = "empty" if value is None else f"a {'mapping' if isinstance(value, dict) else type(value).__name__}"
             raise InputError(f"is {found}, but must be a single number")

@@ -87,7 +87,9 @@ def comparison_figures(runs: Mapping[str, Results], names: Sequence[str] = ()) -
     return figures if (sources := _sources(runs)) is None else {"heat_by_source": sources, **figures}
 
 
-def comparison_page(comparison: Any, names: Sequence[str] = ()) -> str:
+def comparison_page(
+    comparison: Any, names: Sequence[str] = (), against_log: Mapping[str, go.Figure] | None = None
+) -> str:
     """Of what `compare` returns: its `names`, `runs`, `rows`, `verdicts` and `notes`."""
     runs: dict[str, Results] = dict(zip(comparison.names, comparison.runs, strict=True))
     figures = comparison_figures(runs, names)
@@ -105,6 +107,7 @@ def comparison_page(comparison: Any, names: Sequence[str] = ()) -> str:
     sections = {
         "Summary": [*map(page.alert, comparison.notes), page.table(["", *runs], rows), page.figure(sources)],
         "Requirements": by_run([verdict_list(verdicts) for verdicts in comparison.verdicts]),
+        "Against the log": [page.figure(figure) for figure in (against_log or {}).values()],
         "Curves": [
             page.remark(hint if figures else "The runs have no recorded series in common."),
             *(page.figure(figure, linked=True) for figure in figures.values()),

@@ -56,6 +56,10 @@ class Table:
             raise InputError(f"{name}: a line is longer than the limit of {50 * MOST_COLUMNS:,} characters")
         self._separator = "\t" if is_workbook else layout.find_separator(head, options.get("decimal") == "comma")
         sample = list(itertools.islice(((line, row) for line, row in self._rows(text) if any(row)), _SAMPLED_LINES))
+        if sample and all(_is_bare_stamp(row) for _, row in sample[len(sample) // 2 :]):
+            # A logger may write nothing but its stamps for days before its first reading.
+            filled = ((line, row) for line, row in self._rows(text) if any(row) and not _is_bare_stamp(row))
+            sample = list(itertools.islice(filled, _SAMPLED_LINES)) or sample
         if max((len(row) for _, row in sample), default=0) > MOST_COLUMNS:
             raise InputError(f"{name}: the file has more than the limit of {MOST_COLUMNS:,} columns")
         self.kinds = layout.usual_kinds([row for _, row in sample[len(sample) // 2 :]])
@@ -269,6 +273,10 @@ class Table:
         if has_digits:
             self.notes.append(Doubt(f"line {lines[has_digits[0]]} is not understood and was left out as a footer"))
         return count
+
+
+def _is_bare_stamp(row: list[str]) -> bool:
+    return len(row) > 1 and all(cell.lower() in cells.MISSING for cell in row[1:]) and cells.is_date(row[0])
 
 
 def _trimmed(row: list[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """The steps of a run, and the rules that place them on a calendar."""
 
+import contextlib
 import datetime as dt
 import functools
 import math
@@ -74,18 +75,66 @@ def make_timeline(
     """`weather_start` is when dated weather begins, and `spans` are the periods of the inputs that do not repeat."""
     if not 1 <= step <= HOUR:
         raise InputError(f"the step is {step:g} s; it must be from 1 s to 1 h")
-    year, rest = parse_date(start)
-    nominal = year is None and weather_start is None and not spans
-    begins = _default_start(rest, days, timezone, weather_start, spans) if year is None else date_in(year, rest, start)
-    first = clock.to_utc(begins, timezone)
+    zoned = zoned_time(start)
+    year, rest = parse_date(start) if zoned is None else (None, ())
+    nominal = zoned is None and year is None and weather_start is None and not spans
+    if zoned is not None:
+        first, begins = zoned, clock.moment(zoned + clock.utc_offset(timezone, zoned))
+    else:
+        begins = (
+            date_in(year, rest, start)
+            if year is not None
+            else _default_start(rest, days, timezone, weather_start, spans)
+        )
+        first = clock.to_utc(begins, timezone)
     if days is None:
         leap_start = DAY if (begins.month, begins.day) == (2, 29) else 0.0
         span = clock.to_utc(clock.years_later(begins, 1), timezone) + leap_start - first
+        if log := _log_period(spans):
+            first = log[0] if start is None else first
+            span = _rest_of_log(first, log, step) or span
     elif 0 < days <= MOST_DAYS:
         span = days * DAY
     else:
         raise InputError(f"the run is {days:g} days long; it must be more than 0 and at most {MOST_DAYS:,} days")
     return Timeline(first, step, _count_steps(span, step), timezone, nominal)
+
+
+def _log_period(spans: tuple[tuple[float, float], ...]) -> tuple[float, float] | None:
+    """What the dated inputs have in common, if that is short of a year."""
+    if not spans:
+        return None
+    earliest, latest = max(span[0] for span in spans), min(span[1] for span in spans)
+    return (earliest, latest) if 0 < latest - earliest < 365 * DAY - ZONE_SLACK else None
+
+
+def _rest_of_log(first: float, log: tuple[float, float], step: float) -> float:
+    """Its length from `first` on, in whole steps; 0 if `first` lies outside, which the inputs will refuse."""
+    if not log[0] - 1e-3 <= first < log[1]:
+        return 0.0
+    if log[1] - first < step - 1e-3:
+        raise InputError(
+            f"the dated inputs last only {clock.show_duration(log[1] - first)}, which is less than one step of "
+            f"{clock.show_duration(step)}; give a shorter --step"
+        )
+    return whole_steps(log[1] - first, step)
+
+
+def whole_steps(span: float, step: float) -> float:
+    return math.floor(span / step + 1e-6) * step
+
+
+def zoned_time(written: str | None) -> float | None:
+    """Seconds since 1970 UTC, if a time states its offset, as 2016-07-01T06:00+02:00 does."""
+    with contextlib.suppress(ValueError):
+        moment = dt.datetime.fromisoformat((written or "").strip())
+        if (
+            ":" in str(written)
+            and moment.tzinfo is not None
+            and clock.EARLIEST_YEAR <= moment.year <= clock.LATEST_YEAR
+        ):
+            return moment.timestamp()
+    return None
 
 
 def _count_steps(span: float, step: float) -> int:
