@@ -3,7 +3,7 @@ VENV ?= .venv
 PYTHON ?= python3
 BIN = $(VENV)/bin
 
-.PHONY: demo edit test lint validate templates pictures benchmark
+.PHONY: demo edit test lint validate templates pictures benchmark random-plants
 
 demo: $(VENV)/.plain
 	$(BIN)/dynsim run tht-parallel
@@ -27,6 +27,9 @@ validate: $(VENV)/.plain
 # Every template for a year at three steps, with madrid.csv, warsaw.csv and bolivia.csv of DATA/weather.
 templates: $(VENV)/.test
 	TEMPLATE_WEATHER=$(or $(DATA),$(error give DATA=FOLDER))/weather $(BIN)/pytest -q -n auto tests/plant_layouts/test_templates.py
+
+random-plants: $(VENV)/.test
+	RANDOM_PLANTS=$(or $(SEEDS),300) $(BIN)/pytest -q -n auto tests/drawn_at_random
 
 pictures: $(VENV)/.plain
 	for name in $(basename $(notdir $(wildcard docs/images/*.svg plant_layouts/templates/*.yaml))); do \

@@ -1,5 +1,7 @@
 """The processes that the plant serves."""
 
+import math
+
 from dynsim import (
     KELVIN,
     Block,
@@ -21,6 +23,7 @@ from dynsim import (
 )
 
 _ROUNDING = 1e-7  # as a share of the demand, and in K: what the solver's tolerance may leave
+_ENTHALPY_ROUNDING = 4e-4  # J/kg
 _TRICKLE = 0.01  # share of the flow that a throttled process keeps, to notice when the supply recovers
 
 
@@ -63,6 +66,7 @@ class ProcessDemand(Block):
     - `bypass`: a stream that is too cold passes unchanged, so a closed loop warms up until it is of use.
     - `throttle`: `wanted_flow` falls until the sources can hold the temperature, down to a trickle of 1 %. The return
       stays cold, and heat that is too cold is wasted. Choose this if the pump follows `wanted_flow` through a tank.
+      Behind pipes it goes by the temperature at their start, and lets a line that has cooled circulate until it is hot.
     """
 
     demand = Input("W", "heat needed", at_least=0)
@@ -70,6 +74,7 @@ class ProcessDemand(Block):
     return_temperature = Input("degC", "lowest temperature at which it leaves")
     tolerance = Param("K", "shortfall of the supply temperature at which heat is of no use", default=2.0, above=0)
     when_too_cold = Choice(("bypass", "throttle"), "what happens while the supply is too cold", default="bypass")
+    source_temperature = Input("degC", "reading that the throttle goes by; by default ahead of any pipes", default=None)
     fluid = FluidParam()
 
     inlet = FluidIn("the supply")
@@ -81,6 +86,10 @@ class ProcessDemand(Block):
     entropy_delivered = Output("W/K", "entropy that goes with the heat", counts_as="entropy_delivered", record=False)
     wasted = Loss("heat taken while throttling that was too cold to count", record=False)
     wanted_flow = Output("kg/s", "flow that meets the demand", record=False)
+
+    @property
+    def _senses_upstream(self) -> dict[str, str]:
+        return {"source_temperature": "inlet"} if self.when_too_cold == "throttle" else {}
 
     def setup(self, dt: float) -> None:
         if not isinstance(self.return_temperature, float):
@@ -104,19 +113,18 @@ class ProcessDemand(Block):
         drop = max(inlet.enthalpy - back, 0.0) if demand > 0.0 else 0.0
         if inlet.mass_flow * drop > demand:
             drop = demand / inlet.mass_flow
-        too_cold = 2.0 * (self.supply_temperature - _ROUNDING - inlet.temperature) / self.tolerance
-        useful_drop = drop * clamp(2.0 - too_cold, 0.0, 1.0)
+        useful = self._useful_share(inlet.temperature)
+        useful_drop = drop * useful
         wanted_flow = demand / (max(inlet.enthalpy, supply) - back)
         if self.when_too_cold == "bypass":
             drop = useful_drop
-        elif too_cold > 0.0:
-            # A proportional controller, written as the flow that the heat now arriving would bring to the
-            # temperature at which it holds this flow. Plain iteration settles that form, however steep the control.
-            closed = 1.0 - inlet.mass_flow / wanted_flow if inlet.mass_flow < wanted_flow else 0.0
-            enough = enthalpy(inlet, self.supply_temperature - 0.5 * self.tolerance * closed) - back
-            if enough > 0.0:
-                held = inlet.mass_flow * (inlet.enthalpy - back) / enough
-                wanted_flow = clamp(held, _TRICKLE * wanted_flow, wanted_flow)
+        else:
+            sensed = inlet.enthalpy
+            if not math.isnan(self.source_temperature):
+                sensed = enthalpy(inlet, self.source_temperature)
+                drop *= min(1.0 - self._useful_share(self.source_temperature) + useful, 1.0)
+            if sensed < supply - _ENTHALPY_ROUNDING:
+                wanted_flow = self._throttled(wanted_flow, sensed - back, back)
         delivered = inlet.mass_flow * useful_drop
         self.outlet.enthalpy = inlet.enthalpy - drop
         self.wanted_flow = wanted_flow
@@ -125,3 +133,15 @@ class ProcessDemand(Block):
         self.delivered = delivered
         self.unmet = shortfall(demand, delivered)
         self.entropy_delivered = delivered * (entropy(inlet, supply) - entropy(inlet, back)) / (supply - back)
+
+    def _useful_share(self, temperature: float) -> float:
+        return clamp(2.0 - 2.0 * (self.supply_temperature - _ROUNDING - temperature) / self.tolerance, 0.0, 1.0)
+
+    def _throttled(self, full_flow: float, rise: float, back: float) -> float:
+        """A proportional controller, written as the flow that the heat now arriving would bring to the temperature
+        at which it holds this flow. Plain iteration settles that form, however steep the control.
+        """
+        flow = self.inlet.mass_flow
+        closed = 1.0 - flow / full_flow if flow < full_flow else 0.0
+        enough = enthalpy(self.inlet, self.supply_temperature - 0.5 * self.tolerance * closed) - back
+        return clamp(flow * rise / enough, _TRICKLE * full_flow, full_flow) if enough > 0.0 else full_flow

@@ -1,5 +1,7 @@
 """Sharing one demand for heat among several sources."""
 
+import math
+
 from dynsim import KELVIN, Block, Choice, Clock, HeatIn, HeatOut, Output, clamp
 
 _ROUNDING = 1e-7  # K
@@ -31,12 +33,22 @@ class Dispatcher(Block):
             power = clamp(self.heat.power - ahead, 0.0, usable)
             source.power = power
             source.needed_temperature = self.heat.needed_temperature
+            source.shortfall = self.heat.shortfall
             total += usable
             in_use += 1.0 if power > 0.0 else 0.0
             if usable > 0.0 and ahead == 0.0:
                 price = source.price
         self.heat.available, self.heat.price, self.heat.temperature = total, price, self._hottest()
+        self.heat.surplus = self._surplus()
         self.sources_in_use = in_use
+
+    def _surplus(self) -> float:
+        """The least of those of the sources that are hot enough."""
+        least = math.inf
+        for index in range(len(self.sources)):
+            if self._usable(index) > 0.0:
+                least = min(least, self.sources[index].surplus)
+        return least if least < math.inf else 0.0
 
     def _hottest(self) -> float:
         """The temperature of the hottest source that has heat to give, or failing that of any."""

@@ -42,10 +42,11 @@ class PID(Block):
     smoothed = Internal("the measurement after the derivative's lag")
     active = Internal()
     has_sample = Internal()
-    awaits_signal = Internal("a wired measurement has no value before the first step")
+    awaits_signal = Internal("a wired measurement may have no value before the first step")
+    _late_inputs: frozenset[str] = frozenset()
 
     def setup(self, dt: float) -> None:
-        self.awaits_signal = float(self.measured is None)
+        self.awaits_signal = float(bool(self._late_inputs & {"measured", "set_point"}))
         if self.min_output > self.max_output:
             raise InputError("min_output is above max_output")
 

@@ -19,7 +19,8 @@ class _TwoPosition(Block):
     starts = Output("1/s", "starts, as a rate whose integral is their count", counts_as="starts")
 
     held_for = Internal("time since the last switch")
-    awaits_signal = Internal("a wired measurement has no value before the first step")
+    awaits_signal = Internal("a wired measurement may have no value before the first step")
+    _late_inputs: frozenset[str] = frozenset()
 
     def setup(self, dt: float) -> None:
         self.on = float(self.initially_on)
@@ -51,7 +52,7 @@ class Hysteresis(_TwoPosition):
 
     def setup(self, dt: float) -> None:
         super().setup(dt)
-        self.awaits_signal = float(self.measured is None)
+        self.awaits_signal = float(bool(self._late_inputs & {"measured", "on_at", "off_at"}))
         if isinstance(self.on_at, float) and self.on_at == self.off_at:
             raise InputError("on_at equals off_at; put on_at below it to heat, or above it to cool")
 
@@ -73,7 +74,7 @@ class DifferentialThermostat(_TwoPosition):
 
     def setup(self, dt: float) -> None:
         super().setup(dt)
-        self.awaits_signal = float(self.hot is None or self.cold is None)
+        self.awaits_signal = float(bool(self._late_inputs & {"hot", "cold"}))
         if self.off_difference > self.on_difference:
             raise InputError("off_difference is above on_difference, so it would switch at every step")
 

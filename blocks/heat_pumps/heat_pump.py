@@ -39,6 +39,7 @@ class HeatPump(LimitedSource):
 
     electricity = heat / COP, and source heat = heat − (1 − `compressor_loss`) · electricity. The lift counts as at
     least `min_lift`, and the COP never exceeds Carnot's. Heat is offered at what its electricity and source heat cost.
+    Where streams are heated or cooled, source and sink are the temperatures at which those really leave.
     """
 
     abstract = True
@@ -83,13 +84,20 @@ class HeatPump(LimitedSource):
         """The COP between two temperatures in °C, at least `min_lift` apart. 0 or less where it cannot run."""
         raise NotImplementedError
 
+    def begin(self, clock: Clock) -> None:
+        # It needs what it is offered, and a stream offers no less than is needed: the last step's would never fall.
+        if self.source == "waste-heat":
+            self.waste_heat.needed_temperature = -KELVIN
+
     def step(self, clock: Clock) -> None:
         if math.isnan(self.supply_temperature):
             self.heat.temperature = self.max_temperature
             sink = clamp(self.heat.needed_temperature, self.min_source_temperature, self.max_temperature)
         else:
             self.heat.temperature = sink = min(self.supply_temperature, self.max_temperature)
-        source = self._source_temperature(clock)
+        offered = self._source_temperature(clock)
+        self.waste_heat.needed_temperature = min(offered, sink)
+        source, sink = offered + self.waste_heat.surplus, sink - self.heat.shortfall
         lifted_from = min(source, sink - self.min_lift)
         cop = self.performance(lifted_from, sink)
         runs = clamp((source - self.min_source_temperature) / _CUT_OUT_BAND, 0.0, 1.0) if cop > 0.0 else 0.0
@@ -110,7 +118,6 @@ class HeatPump(LimitedSource):
         self.cop = cop if made > 0.0 else 0.0
         self.electricity.power = min(made / cop, self.electricity.available)
         self.loss = self.compressor_loss * made / cop
-        self.waste_heat.needed_temperature = min(source, sink)
         if self.source == "waste-heat":
             self.waste_heat.power, self.ambient_heat = min(made * source_share, self.waste_heat.available), 0.0
         else:

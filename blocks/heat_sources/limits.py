@@ -19,6 +19,7 @@ from dynsim import (
 
 # A source that is still warming up offers this share of its capacity. Whoever takes it is calling for heat.
 PILOT_LOAD = 1e-6
+_AT_FULL_RATE = 0.99
 
 
 def ramped_energy(first: float, top: float, duration: float, ramp_time: float) -> float:
@@ -42,7 +43,9 @@ class Limits(Block):
 
     Called for heat, a source waits out what is left of `min_off_time`, warms up for `start_up_time`, comes in at
     `min_load` and rises by one full load per `ramp_time`. It offers the mean of that course over the step. It can
-    turn down at once. Asked for less than `min_load`, it either dumps the surplus, or cycles with a duty d, which
+    turn down at once. After a ramp it stays ready for the load that it reached, through dips that add up to one
+    `ramp_time` at no load: a loop sends the water of the ramp round again, and would else keep it ramping for ever.
+    Asked for less than `min_load`, it either dumps the surplus, or cycles with a duty d, which
     takes d·(1 − d) / `burst_time` hot starts a second.
 
     In `step`, a subclass offers `self.offer(...)` and buys the input for `self.produce(...)`; in `commit` it calls
@@ -64,10 +67,11 @@ class Limits(Block):
     starts = Output("1/s", "starts in the step, over its length", counts_as="starts")
     dumped = Loss("heat made but not taken: while starting up, or to stay at the minimum load")
     running = State("1", "1 while it is called for heat, start-up included")
-    last_load = State("1", "load at the end of the step", record=False)
+    last_load = State("1", "load at the end of the step, or that it is still ready for", record=False)
     start_up_left = State("s", "start-up still to go", record=False)
     rest_left = State("s", "rest still to go", record=False)
     cycle_phase = State("1", "progress to the next start while it cycles", record=False)
+    ready_for = Internal("time for which it may yet be turned down without losing its load")
     tripped = Internal()
 
     def setup(self, dt: float) -> None:
@@ -99,16 +103,26 @@ class Limits(Block):
         """Move the limits on to the end of a step in which `taken` was delivered."""
         if not is_called(capacity, taken):
             self.rest_left = max((self.min_off_time if self.running else self.rest_left) - dt, 0.0)
-            self.running = self.last_load = self.cycle_phase = 0.0
+            self.running = self.last_load = self.cycle_phase = self.ready_for = 0.0
             self.start_up_left = self.start_up_time
             return
         on_load = self._time_on_load(dt)
         if on_load > 0.0:
-            first = max(self.last_load, self.min_load)
-            self.last_load = min(ramped_load(first, taken / capacity * dt, on_load, self.ramp_time), 1.0)
+            self._follow(taken / capacity * dt, on_load)
         self.cycle_phase = self._next_phase(taken / capacity, dt) % 1.0
         self.start_up_left = max(self.start_up_left - (dt - self.rest_left), 0.0)
         self.running, self.rest_left = 1.0, 0.0
+
+    def _follow(self, energy: float, on_load: float) -> None:
+        """Move the load on, given the full-load seconds delivered."""
+        first = max(self.last_load, self.min_load)
+        load = min(ramped_load(first, energy, on_load, self.ramp_time), 1.0)
+        if (load - first) * self.ramp_time > _AT_FULL_RATE * on_load:
+            self.ready_for = self.ramp_time
+        elif load < self.last_load:
+            self.ready_for = max(self.ready_for - on_load * (1.0 - load / self.last_load), 0.0)
+            load = self.last_load if self.ready_for > 0.0 else load
+        self.last_load = load
 
     def _time_on_load(self, dt: float) -> float:
         return max(dt - self.rest_left - self.start_up_left, 0.0)
@@ -140,7 +154,6 @@ class LimitedSource(Limits):
     capacity = Param("W", "largest heat rate", above=0)
     specific_cost = Cost("EUR/W", "investment per capacity")
     cost = Cost("EUR", "investment that does not depend on the capacity")
-    maintenance_cost = Cost("EUR/year", "upkeep; if unset, the plant's usual share of the investment", default=None)
     heat = HeatOut()
     delivered = Output("W", "heat delivered")
 
@@ -155,6 +168,3 @@ class LimitedSource(Limits):
 
     def investment(self) -> float:
         return self.cost + self.specific_cost * self.capacity
-
-    def maintenance(self) -> float | None:
-        return self.maintenance_cost

@@ -3,6 +3,8 @@
 from blocks.hydraulics.heating import flow_to_carry, heat_towards
 from dynsim import Block, Clock, FluidIn, FluidOut, FluidParam, HeatIn, HeatOut, Input, Output, add_heat, enthalpy
 
+_ROUNDING = 1e-6  # J/kg
+
 
 class FluidHeater(Block):
     """Heats a stream from a heat port: to the set point, or as far as the heat on offer and its temperature allow."""
@@ -21,6 +23,7 @@ class FluidHeater(Block):
         target = enthalpy(self.inlet, reachable)
         self.heat.needed_temperature = reachable
         self.heat.power = heat_towards(self.inlet, self.outlet, target, self.heat.available)
+        self.heat.shortfall = reachable - self.outlet.temperature if self.outlet.enthalpy < target - _ROUNDING else 0.0
         self.wanted_flow = flow_to_carry(self.heat.available, target - self.inlet.enthalpy)
 
 
@@ -28,7 +31,7 @@ class FluidCooler(Block):
     """Offers a stream's heat on a heat port, free of charge.
 
     The stream is cooled no further than `return_temperature`, nor below the temperature that the consumer needs.
-    The heat is offered at that lowest temperature.
+    The heat is offered at that lowest temperature. A heat pump goes by the one at which the stream really leaves.
     """
 
     return_temperature = Input("degC", "lowest temperature to which the stream may be cooled")
@@ -52,3 +55,5 @@ class FluidCooler(Block):
         self.heat.price = 0.0
         self.wanted_flow = flow_to_carry(self.demand, drop)
         add_heat(self.inlet, self.outlet, -min(self.heat.power, available))
+        is_spent = self.heat.power >= available > 0.0 or drop == 0.0
+        self.heat.surplus = 0.0 if is_spent else max(self.outlet.temperature - lowest, 0.0)

@@ -1,8 +1,11 @@
 """Where streams meet and part."""
 
 import math
+from typing import ClassVar
 
-from dynsim import Block, Clock, Flag, FluidIn, FluidOut, FluidParam, Input, Output, Param, clamp, enthalpy
+import numpy as np
+
+from dynsim import Block, Clock, Flag, FluidIn, FluidOut, FluidParam, Input, Internal, Output, Param, clamp, enthalpy
 
 
 class Mixer(Block):
@@ -11,14 +14,21 @@ class Mixer(Block):
     fluid = FluidParam()
     inlets = FluidIn(many=True)
     outlet = FluidOut(same_fluid_as=inlets)
+    shares = Internal("of each inlet, when there last was a flow", array=True)
+
+    def setup(self, dt: float) -> None:
+        self.shares = np.full(len(self.inlets), 1 / max(len(self.inlets), 1))
 
     def step(self, clock: Clock) -> None:
-        flow, power, plain_sum = 0.0, 0.0, 0.0
+        flow = mean = 0.0
         for inlet in self.inlets:
             flow += inlet.mass_flow
-            power += inlet.mass_flow * inlet.enthalpy
-            plain_sum += inlet.enthalpy
-        self.outlet.enthalpy = power / flow if flow > 0.0 else plain_sum / len(self.inlets)
+        # Keeping the shares spares the outlet a jump as the flow stops, which could leave a loop with no solution.
+        for index in range(len(self.inlets)):
+            if flow > 0.0:
+                self.shares[index] = self.inlets[index].mass_flow / flow
+            mean += self.shares[index] * self.inlets[index].enthalpy
+        self.outlet.enthalpy = mean
 
 
 class Tee(Block):
@@ -55,12 +65,15 @@ class MixingValve(Block):
     cold side falls from `closing_band` to nothing, so an empty store is bypassed and never warmed.
 
     When the hot side is a tank, connect its top sensor to `store_temperature`. That lead is then taken at the start
-    of the step, which keeps the loop easy to solve even if the tank is flushed many times in a step.
+    of the step, which keeps the loop easy to solve even if the tank is flushed many times in a step. Unset, it reads
+    the hot side ahead of any pipes, so that a line that has cooled does not keep the valve shut.
     """
+
+    _senses_upstream: ClassVar = {"store_temperature": "hot"}
 
     set_point = Input("degC", "outlet temperature to reach")
     closing_band = Param("K", "lead of hot over cold below which the hot side closes", default=2.0, above=0)
-    store_temperature = Input("degC", "reading that decides the closing; by default the hot inlet's", default=None)
+    store_temperature = Input("degC", "reading that decides the closing; by default the hot side's", default=None)
     stuck = Flag("a fault: the valve stays as it last was")
     fluid = FluidParam()
 

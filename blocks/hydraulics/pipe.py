@@ -63,6 +63,7 @@ class Pipe(Block):
     """
 
     is_heat_source = False
+    _is_line = True
 
     length = Param("m", "length", above=0)
     diameter = Param("m", "inner diameter", above=0)

@@ -14,7 +14,7 @@ from dynsim.engine.jit import library
 from dynsim.engine.jit.shapes import shape_of_table
 from dynsim.engine.memory.allocation import Memory
 from dynsim.engine.memory.variables import Variables
-from dynsim.engine.solver import failures, loop, relaxation, tables
+from dynsim.engine.solver import failures, loop, slow_path, tables
 from dynsim.engine.solver.program import Program, port_tables
 from dynsim.engine.solver.tables import WORD_BITS, table
 from dynsim.inputs import Timeline, Weather
@@ -65,7 +65,7 @@ class Machine:
             name for name, each in memory.assembly.members.items() if isinstance(each.field, Price | Emission)
         ]
         if announce and not _entry_points:
-            shapes = {loop.advance: (_SHAPE,), relaxation.relax: (_SHAPE, _SHAPE)}
+            shapes = {loop.advance: (_SHAPE,), slow_path.solve_loop: (_SHAPE, shape_of_table(tables.Loop))}
             _entry_points[:] = [library.address_of(function, each, announce) for function, each in shapes.items()]
         self._driven: dict[str, np.ndarray] = {}
         self._lay_out(recorded)
@@ -157,9 +157,9 @@ class Machine:
         return self._status.detail if self._status.reason == tables.CONDITION else None
 
     @property
-    def effort(self) -> tuple[int, int]:
-        """How often a block's `step` has run, and in how many steps plain iteration was not enough."""
-        return self._status.calls, self._status.relaxations
+    def effort(self) -> tuple[int, int, int]:
+        """How often a block's `step` has run, a loop has taken the slow path, and Newton's method has gone astray."""
+        return self._status.calls, self._status.hard_loops, self._status.restarts
 
     def sums(self, name: str) -> np.ndarray:
         """Over time: of the cells (`totals`), of streams' enthalpy flows or of charges."""
@@ -252,8 +252,12 @@ class Machine:
             self._interruptible.call(self._compiled_loop, self, is_brief=0 < self.steps_done == last_step - 1)
             return None
         machine = types.SimpleNamespace(**{name: getattr(self._tables, name) for name in _SHAPE.slots})
+
+        def solve_loop(address: int) -> None:
+            slow_path.solve_loop(machine, tables.Loop.from_address(address))
+
         machine.status, machine.routines = self._status, self.program.numbered_routines
-        machine.python_routines = [*self.program.python_routines, functools.partial(relaxation.relax, machine, None)]
+        machine.python_routines = [*self.program.python_routines, solve_loop]
         try:
             with np.errstate(divide="raise", over="ignore", invalid="ignore"):
                 loop.advance(machine)

@@ -15,6 +15,8 @@ from dynsim.model.fields import Input
 from dynsim.model.omissions import omissions
 from dynsim.model.plant import Plant
 from dynsim.model.ports import Port
+from dynsim.model.sensors.first_step import mark_late_inputs
+from dynsim.model.sensors.latches import latch_notes
 from dynsim.model.wiring import Link, Signal, Wiring
 from dynsim.support.bytecode import setup_attributes
 from dynsim.support.errors import InputError
@@ -56,9 +58,10 @@ def assemble(plant: Plant, dt: float) -> Assembly:
     wiring = Wiring(plant)
     units = signals.settle_units(wiring)
     flows = circuits.solve_flows(wiring, circuits.settle_fluids(wiring))
-    notes = () if wiring.problems else signals.settle_volume_flows(wiring, units)
+    notes = () if wiring.problems else (*signals.settle_volume_flows(wiring, units), *latch_notes(wiring))
     money = settle_costs(wiring, plant)
     if not wiring.problems:
+        mark_late_inputs(wiring)
         for name, block in wiring.blocks.items():
             _set_up(wiring, name, block, dt)
     if plant.reference is not None and plant.reference._problems:

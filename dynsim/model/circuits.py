@@ -166,6 +166,7 @@ def _solve_network(
     unknown = {name for name, ports in setters.items() if not ports}
     unused = dict(junctions)
     waiting = collections.deque(sorted(junctions))
+    in_set_flows = {name: {name: 1.0} for name in branches if name not in unknown}
     while waiting:
         junction = waiting.popleft()
         signs: dict[str, float] = collections.defaultdict(float)
@@ -175,7 +176,7 @@ def _solve_network(
         if len(open_branches) == 1:
             branch = open_branches[0]
             terms = [(-sign / signs[branch], name) for name, sign in signs.items() if sign and name != branch]
-            flows.balances[branch] = junction.partition(".")[0], terms
+            flows.balances[branch] = junction.partition(".")[0], _simplified(branch, terms, in_set_flows)
             unknown.remove(branch)
             del unused[junction]
             waiting.extend(port.passage for port in branches[branch] if port.passage in unused)
@@ -190,6 +191,21 @@ def _solve_network(
         rivals = _names(port.block for each in setters.values() for port in each)
         message = f"too many blocks set the flows that meet at {ports[0].block} ({rivals})"
         wiring.report(ports[0].block, f"{message}; leave one branch without a pump or valve")
+
+
+def _simplified(
+    branch: str, terms: list[tuple[float, str]], in_set_flows: dict[str, dict[str, float]]
+) -> list[tuple[float, str]]:
+    """The sum in terms of the flows that blocks set, if some of those cancel.
+
+    A valve that sets a share of a flow would otherwise seem to set that flow too, and could keep a stale one up.
+    """
+    total: dict[str, float] = collections.defaultdict(float)
+    for sign, name in terms:
+        for source, count in in_set_flows[name].items():
+            total[source] += sign * count
+    left = in_set_flows[branch] = {source: count for source, count in total.items() if count}
+    return [(count, source) for source, count in left.items()] if 0 < len(left) < len(total) else terms
 
 
 def _ends(branch: list[Port], junctions: dict[str, list[Port]]) -> set[str]:

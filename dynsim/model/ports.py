@@ -23,6 +23,8 @@ CARRIED: dict[str, dict[str, tuple[str, str, bool]]] = {
         **_POWER,
         "temperature": ("degC", "temperature at which the heat is offered", True),
         "needed_temperature": ("degC", "temperature at which the consumer needs it", False),
+        "surplus": ("K", "how far above that offered the supplier's stream leaves; 0 if it has none", True),
+        "shortfall": ("K", "how far below that needed the consumer's stream leaves; 0 if it has none", False),
     },
     ELECTRICITY: {**_POWER, "bid": ("EUR/J", "what the consumer pays", False)},
     FUEL: _POWER,

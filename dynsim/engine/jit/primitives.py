@@ -3,8 +3,8 @@
 from typing import Any
 
 
-def call_routine(machine: Any, function: int, record: int, clock: int) -> bool:
-    machine.python_routines[function]()
+def call_routine(machine: Any, function: int, record: int, argument: int) -> bool:
+    machine.python_routines[function](argument)
     return True
 
 

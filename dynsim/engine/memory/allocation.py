@@ -17,6 +17,7 @@ from dynsim.model.assembly import Assembly
 from dynsim.model.block import Declared, Parts
 from dynsim.model.fields import Cost, Input, Internal, Output, Param, State
 from dynsim.model.ports import CARRIED, FLUID, Port, PortField
+from dynsim.model.sensors.upstream import upstream_sensors
 from dynsim.support.errors import InputError
 
 #: After the name of an input that follows a profile, this names what the profile is multiplied by.
@@ -24,7 +25,7 @@ FACTOR = ".factor"
 _ROOM_TEMPERATURE = 20.0
 _UNLIMITED = {"temperature": math.inf, "needed_temperature": -273.15}
 # These may be infinite, and so are neither added up nor checked.
-_UNTOTALLED = ("available", "price", "bid", "temperature", "needed_temperature")
+_UNTOTALLED = ("available", "price", "bid", "temperature", "needed_temperature", "surplus", "shortfall")
 
 
 class Use(NamedTuple):
@@ -66,6 +67,7 @@ class Memory:
         self._place_streams()
         self._place_power(("power",))
         self._add_thermometers(thermometers)
+        self._upstream = {name: self._add_hottest(name, ports) for name, ports in upstream_sensors(assembly).items()}
         self.totalled = len(self.buffer)
         self._place_power(_UNTOTALLED)
         self.clock_binding: Binding = dict.fromkeys(CLOCK.slots, 0.0) | {"dt": dt}
@@ -151,6 +153,15 @@ class Memory:
                 equations, binding = equations_of(helper_blocks.Thermometer), {"stream": stream, "reading": cell}
                 self.nodes.append(Node(f"{port.name}.temperature", port.block, equations, binding, uses))
 
+    def _add_hottest(self, name: str, ports: list[Port]) -> int:
+        streams = [self._bind_port(port, ("streams",), []) for port in ports]
+        cell = self._share("degC", 0.0)
+        uses = [Use(stream["enthalpy"], ("streams", "enthalpy"), False) for stream in streams]
+        uses.append(Use(cell, ("reading",), True))
+        binding = {"streams": streams, "reading": cell}
+        self.nodes.append(Node(name, ports[0].block, equations_of(helper_blocks.Hottest), binding, uses))
+        return cell
+
     def _bind(self, prefix: str, holder: Declared, path: tuple[str, ...], uses: list[Use]) -> Binding:
         binding: Binding = {}
         given = vars(holder)
@@ -186,7 +197,7 @@ class Memory:
             self.profiles.append((cell, value))
             self.names[name + FACTOR] = self.buffer.cell(1.0)  # the loop finds it next to the profile's cell
         signal = self.assembly.signals.get(name)
-        self.names[name] = self.names[signal.name] if signal else cell
+        self.names[name] = self.names[signal.name] if signal else self._upstream.get(name, cell)
         return int(self.names[name])
 
     def _bind_port(self, port: Port, path: tuple[str, ...], uses: list[Use]) -> Binding:

@@ -8,10 +8,11 @@ from dynsim.model.ports import FluidIn, FluidOut
 
 _ROUNDING = 1e-13
 _SLACK = 1e-7
+_TRICKLE = 1e-9  # kg/s: what iteration leaves of flows that have stopped
 
 
 class _Term(Part):
-    sign = Param("1", "1 to add the flow, -1 to take it away")
+    sign = Param("1", "how often to add the flow; negative to take it away")
     flow = Input("kg/s", "flow of another branch")
 
 
@@ -28,7 +29,7 @@ class FlowBalance(Block):
             total += term.sign * term.flow
             scale += term.flow
         self.flow = total if total > _ROUNDING * scale else 0.0
-        self.backflow = -total if -total > _SLACK * scale else 0.0
+        self.backflow = -total if -total > _SLACK * scale + _TRICKLE else 0.0
 
 
 class Thermometer(Block):
@@ -39,6 +40,19 @@ class Thermometer(Block):
 
     def step(self, clock: Clock) -> None:
         self.reading = temperature(self.stream, self.stream.enthalpy)
+
+
+class Hottest(Block):
+    """The temperature of the hottest of some streams of one fluid."""
+
+    streams = FluidIn(many=True)
+    reading = Output("degC", "temperature")
+
+    def step(self, clock: Clock) -> None:
+        hottest = self.streams[0].enthalpy
+        for stream in self.streams:
+            hottest = max(hottest, stream.enthalpy)
+        self.reading = temperature(self.streams[0], hottest)
 
 
 class Bypass(Block):

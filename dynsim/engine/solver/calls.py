@@ -46,28 +46,28 @@ def _settle_outlets(machine: Any, index: int) -> None:
     """After a store's step: keep outlets that hardly moved, and steer the others by a secant through its last call."""
     values, routine = machine.values, machine.routines[index]
     for row in range(routine.first_outlet, routine.end_outlet):
-        tear = machine.tears[row]
-        guess = tear.guess
-        residual = values[tear.cell] - guess
-        if abs(residual) <= tear.store_tolerance * abs(guess):
-            values[tear.cell] = guess
+        outlet = machine.outlets[row]
+        guess = outlet.guess
+        residual = values[outlet.cell] - guess
+        if abs(residual) <= outlet.tolerance * abs(guess):
+            values[outlet.cell] = guess
         else:
-            moved, fallen = guess - tear.last_guess, tear.last_residual - residual
-            if tear.last_residual != 0.0 and moved != 0.0:
+            moved, fallen = guess - outlet.last_guess, outlet.last_residual - residual
+            if outlet.last_residual != 0.0 and moved != 0.0:
                 stretch = moved / fallen if moved * fallen > 0.0 else _LONGEST_STRETCH
-                values[tear.cell] = guess + residual * min(max(stretch, _SHORTEST_STRETCH), _LONGEST_STRETCH)
+                values[outlet.cell] = guess + residual * min(max(stretch, _SHORTEST_STRETCH), _LONGEST_STRETCH)
                 make_due(machine, index)
-            tear.last_guess, tear.last_residual = guess, residual
+            outlet.last_guess, outlet.last_residual = guess, residual
 
 
 @unchecked
-def run(machine: Any, index: int, hasten: bool) -> int:
+def run(machine: Any, index: int) -> int:
     """Call one routine and pass its changes on. Returns as `notify` does."""
     routine = machine.routines[index]
-    has_outlets = hasten and routine.end_outlet > 0
+    has_outlets = routine.end_outlet > 0
     if has_outlets:
         for row in range(routine.first_outlet, routine.end_outlet):
-            machine.tears[row].guess = machine.values[machine.tears[row].cell]
+            machine.outlets[row].guess = machine.values[machine.outlets[row].cell]
     if not call_routine(machine, routine.function, routine.record, machine.clock_address):
         stop(machine, RAISED, index)
         return -1

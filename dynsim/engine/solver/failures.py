@@ -11,8 +11,6 @@ from dynsim.engine.memory.allocation import Memory
 from dynsim.engine.memory.variables import Variables
 from dynsim.engine.solver import tables
 from dynsim.engine.solver.program import Program
-from dynsim.engine.solver.relaxation import MOST_PASSES
-from dynsim.engine.solver.schedule import floor_of
 from dynsim.fluids import lookups
 from dynsim.inputs import Timeline
 from dynsim.inputs.time import clock
@@ -85,16 +83,15 @@ def _not_a_number(machine: _Stopped, cell: int) -> str:
     return f"{_name_of(machine, cell)} is {machine.values[cell]:g}; a block's outputs and ports must stay finite"
 
 
-def _no_convergence(machine: _Stopped, _: int) -> str:
-    schedule, units = machine.program.schedule, machine.memory.units
-    residuals = {tear.cell: (tear.last_guess, tear.last_residual) for tear in machine.program.columns["tears"]}
-    cell = max(residuals, key=lambda each: abs(residuals[each][1]) / (abs(residuals[each][0]) + floor_of(units[each])))
-    members = next(nodes for nodes in schedule.loops if schedule.tears[cell] in nodes)
-    unit = "" if units[cell] == "1" else f" {units[cell]}"
+def _no_convergence(machine: _Stopped, first_routine: int) -> str:
+    loop = next(each for each in machine.program.loops if each.first_routine == first_routine)
+    worst = max(loop.unknowns[: loop.size], key=lambda unknown: unknown.error)
+    blocks = dict.fromkeys(node.block for node, _ in machine.program.calls[first_routine : loop.end_routine])
+    unit = "" if machine.memory.units[worst.cell] == "1" else f" {machine.memory.units[worst.cell]}"
     return (
-        f"the loop through {', '.join(dict.fromkeys(node.block for node in members))} does not converge: after "
-        f"{MOST_PASSES} passes {_name_of(machine, cell)} is {residuals[cell][0]:.6g}{unit} with a residual of "
-        f"{residuals[cell][1]:.3g}{unit}; take on/off decisions in begin, or put a lag or a store into the loop"
+        f"the loop through {', '.join(blocks)} does not converge: {_name_of(machine, worst.cell)} is "
+        f"{worst.guess:.6g}{unit} with a residual of {worst.residual * worst.scale:.3g}{unit}; "
+        "take on/off decisions in begin, or put a lag or a store into the loop"
     )
 
 

@@ -12,13 +12,12 @@ from dynsim.model.equations import unchecked
 _WEATHER = len(WEATHER_COLUMNS)
 _DNI, _GHI, _DHI = (WEATHER_COLUMNS.index(name) for name in ("dni", "ghi", "dhi"))
 _TRICKLE = 1e-9  # kg/s, below which a stream's range does not matter
-_CALLS_PER_BLOCK, _CALLS_AT_LEAST = 25, 30
 
 
 @unchecked
 def _run_each(machine: Any, first: int, count: int) -> bool:
     for routine in range(first, first + count):  # noqa: SIM110 - numba has no generator expressions
-        if run(machine, routine, False) < 0:
+        if run(machine, routine) < 0:
             return False
     return True
 
@@ -27,22 +26,27 @@ def _run_each(machine: Any, first: int, count: int) -> bool:
 def _converge(machine: Any) -> bool:
     """Run the first block that is due until none is, so that inner loops settle before their consumers run."""
     due, words = machine.due, machine.word_count
-    budget = _CALLS_PER_BLOCK * machine.step_count + _CALLS_AT_LEAST
     for row in range(machine.outlet_count):
-        machine.tears[row].last_residual = 0.0
-    word = calls = 0
+        machine.outlets[row].last_residual = 0.0
+    word = calls = current_loop = budget = 0
     while word < words:
         bits = due[word]
         if bits == 0:
             word += 1
             continue
-        if calls == budget:
+        index = word * WORD_BITS + lowest_bit(bits)
+        routine = machine.routines[index]
+        if routine.loop != current_loop:
+            current_loop, budget = routine.loop, calls + routine.loop_budget
+        if calls == budget and current_loop != 0:
             slow_path = machine.routines[machine.slow_path]
-            call_routine(machine, slow_path.function, slow_path.record, 0)
-            return machine.status.reason == tables.RUNNING
+            call_routine(machine, slow_path.function, slow_path.record, current_loop)
+            if machine.status.reason != tables.RUNNING:
+                return False
+            continue
         calls += 1
         due[word] = bits & (bits - 1)
-        word = min(word, run(machine, word * WORD_BITS + lowest_bit(bits), True))
+        word = min(word, run(machine, index))
         if word < 0:
             return False
     machine.status.calls += calls

@@ -3,7 +3,7 @@
 import collections
 import functools
 from collections.abc import Callable
-from ctypes import c_int64
+from ctypes import addressof, c_double, c_int64
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,16 @@ from dynsim.engine.jit.shapes import CLOCK
 from dynsim.engine.memory.allocation import Memory, Node
 from dynsim.engine.memory.proxies import Proxy
 from dynsim.engine.solver import tables
-from dynsim.engine.solver.schedule import Watch, floor_of, make_schedule
+from dynsim.engine.solver.schedule import TOLERANCE, Schedule, Watch, floor_of, make_schedule
 from dynsim.engine.solver.tables import WORD_BITS, table
 from dynsim.fluids import lookups
 from dynsim.model.ports import FLUID, HEAT
 
+_CALLS_PER_BLOCK, _CALLS_AT_LEAST = 10, 30
 _RANGE_SLACK = 1.0  # J/kg
+_TEMPERATURE_SCALES = {"J/kg": 3e4, "degC": 10.0}  # what the slow path takes for a large move
+_SMALLEST_SCALE = 1e9  # of other unknowns, in floors
+_FLOORS = 30  # that a residual may be, for a steep loop magnifies rounding
 
 
 class Program:
@@ -34,8 +38,12 @@ class Program:
             if writer.equations.owner.inlet_tolerance and memory.units[cell] == "J/kg":
                 outlets[writer].append(cell)
         store_outlets = [cell for cells in outlets.values() for cell in cells]
-        self.tears = list(dict.fromkeys([*store_outlets, *schedule.tears]))
-        tear_of = {cell: index for index, cell in enumerate(store_outlets)}
+        self.loops = _loops(schedule, memory.units, store_outlets)
+        loop_of = {}
+        for loop in self.loops:
+            members = range(loop.first_routine, loop.end_routine)
+            loop_of.update(dict.fromkeys(members, (addressof(loop), _CALLS_PER_BLOCK * len(members) + _CALLS_AT_LEAST)))
+        outlet_of = {cell: index for index, cell in enumerate(store_outlets)}
         seen: dict[Watch, int] = {}
         watches: list[tuple[float, ...]] = []
         routines = []
@@ -45,27 +53,24 @@ class Program:
                 seen_cell = seen.setdefault(each, seen_cells.start + len(seen))
                 watches.append((each.cell, seen_cell, each.word, each.bits, each.tolerance, each.floor))
             cells = outlets.get(node) if phase == "step" else None
-            own = (tear_of[cells[0]], tear_of[cells[-1]] + 1) if cells else (0, 0)
+            own = (outlet_of[cells[0]], outlet_of[cells[-1]] + 1) if cells else (0, 0)
             record = memory.buffer.address(node.record) if node else 0
-            routines.append((index, record, first, len(watches), *own))
+            routines.append((index, record, first, len(watches), *own, *loop_of.get(index, (0, 0))))
         assert len(seen) <= len(seen_cells)
         self.watched_cells = np.array([each.cell for each in seen], dtype=np.int64)
         steps = schedule.order["step"]
         self.everything = _bits([True] * len(steps))
-        tolerances = {cell: schedule.tears[cell].equations.owner.inlet_tolerance for cell in store_outlets}
-        tears = [(cell, floor_of(memory.units.get(cell)), tolerances.get(cell, 0.0)) for cell in self.tears]
+        outlet_rows = [(cell, schedule.tears[cell].equations.owner.inlet_tolerance) for cell in store_outlets]
         self._routine_rows = routines
         self.columns: dict[str, Any] = {
             "routines": table(tables.Routine, routines),
             "watches": table(tables.Watch, watches),
             "restless": table(c_int64, _bits([node.equations.is_restless for node in steps])),
-            "tears": table(tables.Tear, tears),
+            "outlets": table(tables.Outlet, outlet_rows),
             "step_count": len(steps),
             "begin_count": len(schedule.order["begin"]),
             "commit_count": len(schedule.order["commit"]),
             "word_count": len(self.everything),
-            "watch_count": len(watches),
-            "tear_count": len(tears),
             "outlet_count": len(store_outlets),
             "slow_path": len(self.calls),
         }
@@ -82,15 +87,35 @@ class Program:
         return table(tables.Routine, self._routine_rows)
 
     @functools.cached_property
-    def python_routines(self) -> list[Callable[[], None]]:
+    def python_routines(self) -> list[Callable[[int], None]]:
+        """They are given the clock's address, as compiled routines are, but have a proxy in its place."""
         values = self._memory.buffer.values
         clock = Proxy(CLOCK, self._memory.clock_binding, values)
-        return [
-            functools.partial(
-                node.equations.methods[phase], Proxy(node.equations.shape(phase), node.binding, values), clock
-            )
-            for node, phase in self.calls
-        ]
+
+        def routine(node: Node, phase: str) -> Callable[[int], None]:
+            method, block = node.equations.methods[phase], Proxy(node.equations.shape(phase), node.binding, values)
+            return lambda _: method(block, clock)
+
+        return [routine(node, phase) for node, phase in self.calls]
+
+
+def _loops(schedule: Schedule, units: dict[int, str], store_outlets: list[int]) -> list[tables.Loop]:
+    torn_by = collections.defaultdict(list)
+    for cell, writer in schedule.tears.items():
+        unit, is_outlet = units[cell], cell in store_outlets
+        tolerance = writer.equations.owner.inlet_tolerance if is_outlet else TOLERANCE
+        scale = _TEMPERATURE_SCALES.get(unit) or _SMALLEST_SCALE * floor_of(unit)
+        torn_by[writer].append(
+            (cell, unit in _TEMPERATURE_SCALES, is_outlet, tolerance, _FLOORS * floor_of(unit), scale)
+        )
+    loops, first = [], 0
+    for members in schedule.loops:
+        if unknowns := [(index, *row) for index, node in enumerate(members, first) for row in torn_by.get(node, ())]:
+            size = len(unknowns)
+            space = (tables.Vertex * (size + 2))(), (c_double * (size + 1) ** 2)()
+            loops.append(tables.Loop(first, first + len(members), size, table(tables.Unknown, unknowns), *space))
+        first += len(members)
+    return loops
 
 
 def _bits(flags: list[bool]) -> list[int]:

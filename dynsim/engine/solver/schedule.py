@@ -3,24 +3,23 @@
 import collections
 import dataclasses
 import functools
-import heapq
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dynsim.engine.memory.allocation import Node, Use
 from dynsim.engine.memory.block_equations import Equations
+from dynsim.engine.memory.helper_blocks import FlowBalance
+from dynsim.engine.solver.ordering import Edge, ordered
 from dynsim.engine.solver.tables import WORD_BITS
 
 TOLERANCE = 1e-9
 # Changes below these are rounding, however small the value.
 _FLOORS = {"W": 1e-6, "J/kg": 1e-5, "degC": 1e-8, "K": 1e-8, "kg/s": 1e-14, "EUR/J": 1e-20, "kg/J": 1e-20}
 _USUAL_FLOOR = 1e-12
-# What it costs to evaluate a block before one that it depends on. A store's outlet hardly changes within a step.
-_FROM_STORE, _SIGNAL, _STORE_FIRST = 1, 10**4, 10**12
-_TEAR_COSTS = {"power": 10**2, "bid": 10**2, "needed_temperature": 10**2, "mass_flow": 10**5, "enthalpy": 10**6}
-_TEAR_COSTS |= dict.fromkeys(("available", "price", "flow"), 10**5)
-
-Edge = tuple[int, int, int]  # from, to, the cost of going against it
+# What it costs to evaluate a block before one that it depends on.
+_FROM_STORE, _SIGNAL, _DRAWN_FLOW, _FROM_PIPE = 1, 10**4, 10**5, 5 * 10**5
+_TEAR_COSTS = dict.fromkeys(("power", "bid", "needed_temperature", "shortfall"), 10**2)
+_TEAR_COSTS |= {"available": 10**5, "price": 10**5, "mass_flow": 2 * 10**5, "enthalpy": 10**6}
 
 
 class Watch(NamedTuple):
@@ -79,7 +78,7 @@ def _schedule(nodes: list[Node], units: dict[int, str], boundary: Iterable[int])
                 readers[cell].append(node)
             if reading and cell in writers:
                 writer, use = writers[cell]
-                cost = _FROM_STORE if is_store[writer] else _TEAR_COSTS.get(path[-1], _SIGNAL) if path[1:] else _SIGNAL
+                cost = _FROM_STORE if is_store[writer] else _tear_cost(nodes[writer].equations.owner, use.path)
                 for phase in nodes[writer].equations.phases_using(use.path, True):
                     if phase in reading:
                         # In commit a reader goes first, so that it sees the value that held during the step.
@@ -87,7 +86,7 @@ def _schedule(nodes: list[Node], units: dict[int, str], boundary: Iterable[int])
     groups = {}
     for phase, each in edges.items():
         members = tuple(index for index, node in enumerate(nodes) if phase in node.equations.methods)
-        groups[phase] = [[nodes[index] for index in group] for group in _ordered(members, tuple(each), tuple(is_store))]
+        groups[phase] = [[nodes[index] for index in group] for group in ordered(members, tuple(each), tuple(is_store))]
     order = {phase: [node for group in each for node in group] for phase, each in groups.items()}
     rank = {node: index for index, node in enumerate(order["step"])}
     watches: dict[tuple[Node | None, str], list[Watch]] = collections.defaultdict(list)
@@ -104,6 +103,17 @@ def _schedule(nodes: list[Node], units: dict[int, str], boundary: Iterable[int])
     return Schedule(order, dict(watches), tears, groups["step"])
 
 
+def _tear_cost(writer: Any, path: tuple[str, ...]) -> int:
+    """Flows are torn where a valve draws them, so that all those that follow from it agree with each other."""
+    if writer is FlowBalance:
+        return _TEAR_COSTS["mass_flow"]
+    if path[-1] == "mass_flow" and getattr(writer._fields[path[0]], "is_inlet", False):
+        return _DRAWN_FLOW
+    if path[-1] == "enthalpy" and getattr(writer, "_is_line", False):
+        return _FROM_PIPE
+    return _TEAR_COSTS.get(path[-1], _SIGNAL) if path[1:] else _SIGNAL
+
+
 def _watches(cell: int, readers: Iterable[Node], rank: dict[Node, int], units: dict[int, str]) -> list[Watch]:
     bits: dict[tuple[int, float], int] = collections.defaultdict(int)
     unit = units.get(cell)
@@ -112,41 +122,3 @@ def _watches(cell: int, readers: Iterable[Node], rank: dict[Node, int], units: d
         loose = node.equations.owner.inlet_tolerance if unit in ("kg/s", "J/kg") else None
         bits[word, loose or TOLERANCE] |= 1 << bit
     return [Watch(cell, word, each, tolerance, floor_of(unit)) for (word, tolerance), each in sorted(bits.items())]
-
-
-@functools.lru_cache(maxsize=64)
-def _ordered(members: tuple[int, ...], edges: tuple[Edge, ...], is_store: tuple[bool, ...]) -> list[list[int]]:
-    """The strongly connected components in order, each in the order that goes least against its edges."""
-    if not edges:
-        return [[member] for member in members]
-    import networkx as nx
-
-    graph = nx.DiGraph()
-    graph.add_nodes_from(members)
-    for source, target, cost in edges:
-        graph.add_edge(source, target, cost=cost + graph.get_edge_data(source, target, {"cost": 0})["cost"])
-    condensed = nx.condensation(graph)
-    components = nx.get_node_attributes(condensed, "members")
-    in_order = nx.lexicographical_topological_sort(condensed, key=lambda component: min(components[component]))
-    return [_within_loop(components[each], dict(graph.subgraph(components[each]).adj), is_store) for each in in_order]
-
-
-def _within_loop(
-    members: set[int], successors: dict[int, dict[int, dict[str, int]]], is_store: tuple[bool, ...]
-) -> list[int]:
-    against = {member: _STORE_FIRST * is_store[member] for member in members}
-    for source, targets in successors.items():
-        for target, edge in targets.items():
-            against[target] += edge["cost"] * (source != target)
-    heap = sorted((cost, member) for member, cost in against.items())
-    order = []
-    while heap:
-        cost, member = heapq.heappop(heap)
-        if against.get(member) == cost:
-            del against[member]
-            order.append(member)
-            for target, edge in successors[member].items():
-                if target in against:
-                    against[target] -= edge["cost"]
-                    heapq.heappush(heap, (against[target], target))
-    return order

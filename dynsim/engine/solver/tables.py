@@ -18,9 +18,12 @@ def _columns(kind: Any, names: str) -> list[tuple[str, Any]]:
 
 
 class Routine(Structure):
-    """One method of one block, with its ranges of watches and, for a store's step, of outlets among the tears."""
+    """One method of one block, with its ranges of watches and, for a store's step, of outlets.
 
-    _fields_ = _columns(c_int64, "function record first_watch end_watch first_outlet end_outlet")
+    `loop` is the address of the `Loop` that a step is part of, or 0. After `loop_budget` calls it takes the slow path.
+    """
+
+    _fields_ = _columns(c_int64, "function record first_watch end_watch first_outlet end_outlet loop loop_budget")
 
 
 class Watch(Structure):
@@ -29,11 +32,42 @@ class Watch(Structure):
     _fields_ = _columns(c_int64, "cell seen_cell word bits") + _columns(c_double, "tolerance floor")
 
 
-class Tear(Structure):
-    """A cell that is read before it is written. A residual is what its writer makes of a guess, less that guess."""
+class Outlet(Structure):
+    """The enthalpy at which a stream leaves a store. Its residual is what the store makes of a guess, less that."""
 
-    changing = ("guess", "last_guess", "last_residual", "largest_move")
-    _fields_ = _columns(c_int64, "cell") + _columns(c_double, "floor store_tolerance " + " ".join(changing))
+    changing = ("guess", "last_guess", "last_residual")
+    _fields_ = _columns(c_int64, "cell") + _columns(c_double, "tolerance " + " ".join(changing))
+
+
+class Unknown(Structure):
+    """A torn cell: one that is read before it is written. The changing columns are the slow path's working space."""
+
+    changing = ("guess", "result", "residual", "error", "scale", "largest", "lowest", "anchor", "start")
+    changing += ("base", "base_residual", "move", "correction", "change")
+    _fields_ = (
+        *_columns(c_int64, "writer cell is_temperature is_store_outlet"),
+        *_columns(c_double, "tolerance floor least_scale " + " ".join(changing)),
+    )
+
+
+class Vertex(Structure):
+    """Working space: see `simplicial`."""
+
+    changing = ("axis", "row", "entry")
+    _fields_ = _columns(c_int64, "axis row") + _columns(c_double, "entry")
+
+
+class Loop(Structure):
+    """A range of routines that depend on each other, with `size` unknowns, solved when `error` is 1 or less."""
+
+    changing = ("pull", "error")
+    _fields_ = (
+        *_columns(c_int64, "first_routine end_routine size"),
+        ("unknowns", POINTER(Unknown)),
+        ("vertices", POINTER(Vertex)),
+        ("matrix", POINTER(c_double)),
+        *_columns(c_double, "pull error"),
+    )
 
 
 class Stream(Structure):
@@ -64,7 +98,7 @@ class Status(Structure):
     """Where the run stands. It lies among the values, and so is part of a snapshot."""
 
     is_single = True
-    changing = ("reason", "detail", "steps_done", "calls", "relaxations", "last_pinned")
+    changing = ("reason", "detail", "steps_done", "calls", "hard_loops", "restarts")
     _fields_ = _columns(c_int64, "last_step piece_start rows_start " + " ".join(changing))
 
 
@@ -79,12 +113,12 @@ class Tables(Structure):
         ("status", POINTER(Status)),
         ("routines", POINTER(Routine)),
         ("watches", POINTER(Watch)),
-        ("tears", POINTER(Tear)),
+        ("outlets", POINTER(Outlet)),
         ("streams", POINTER(Stream)),
         ("powers", POINTER(Power)),
         ("charges", POINTER(Charge)),
         ("conditions", POINTER(Condition)),
-        *_columns(c_int64, "step_count begin_count commit_count word_count watch_count tear_count outlet_count"),
+        *_columns(c_int64, "step_count begin_count commit_count word_count outlet_count"),
         *_columns(c_int64, "totalled_count stream_count power_count charge_count backflow_count"),
         *_columns(c_int64, "profile_count recorded_count condition_count"),
         *_columns(c_int64, "slow_path clock_cell clock_address beam_factor_cell"),

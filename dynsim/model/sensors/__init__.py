@@ -1,0 +1,1 @@
+"""What the wiring says about the readings that controls go by."""
