@@ -71,7 +71,7 @@ def time_figure(timeline: Timeline, parts: Sequence[Compared], most_points: int 
     for whole in parts:
         part = _thinned(whole, most_points)
         intervals = np.diff(part.times)
-        gaps = np.flatnonzero(intervals > _GAP * np.median(intervals)) + 1 if len(intervals) else []
+        gaps = np.flatnonzero(intervals > _GAP * (np.median(intervals) if len(intervals) else 0)) + 1
         # As text, since plotly would move numbers to the reader's own time zone.
         x = np.rint(origin + np.insert(part.times, gaps, part.times[gaps])).astype("datetime64[s]").astype(str).tolist()
         label, shade = (", held out", colour(1)) if part.held_out else ("", colour(0))

@@ -1,6 +1,7 @@
 """Recording one row for several steps."""
 
 import dataclasses
+import datetime as dt
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from dynsim.support.errors import InputError
 from dynsim.support.units import parse_quantity
 
 
-def parse_interval(every: float | str) -> float:
+def parse_interval(every: float | str | dt.timedelta) -> float:
+    every = every.total_seconds() if isinstance(every, dt.timedelta) else every
     try:
         seconds = parse_quantity(every, "s") if isinstance(every, str) else float(every)
     except (InputError, TypeError):

@@ -156,8 +156,8 @@ def _value(value: float | tuple[float, float] | str | None, digits: int) -> str:
 
 def remarks(outcome: Outcome) -> Iterator[str]:
     if outcome.missing:
-        first, more = outcome.missing[0], len(outcome.missing) - 1
-        yield f"Not run: it needs {first.path} ({first.origin}){f', and {more} more' if more else ''}."
+        file, more = outcome.missing[0], len(outcome.missing) - 1
+        yield f"Not run: it needs {file.path} ({file.origin}){f', and {more} more' if more else ''}."
     if outcome.error:
         yield f"FAILED: {outcome.error}"
     by_cause: dict[str, list[Figure]] = defaultdict(list)

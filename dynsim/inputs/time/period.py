@@ -32,8 +32,8 @@ class Period(NamedTuple):
         if self.days is not None:
             raise InputError("the run has both an end and a number of days; give one of them")
         end = f"{self.end.total_seconds():.15g} s" if isinstance(self.end, dt.timedelta) else str(self.end)
-        if self.start is None and (opening := self._opening_of_log(place)):
-            return self._replace(start=opening).timeline(place, rounding_down=True)
+        if self.start is None and (first := self._opening_of_log(place)):
+            return self._replace(start=first).timeline(place, rounding_down=True)
 
         def length(days: float) -> float:
             return (whole_steps(days * DAY, self.step) / DAY or days) if rounding_down else days

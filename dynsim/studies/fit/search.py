@@ -104,7 +104,8 @@ class Search:
         inward = np.where(place < 0.5, 1.0, -1.0)
         attempts = [(nudge, -nudge)] if both_ways else [(nudge,), (-nudge,)]
         for moves in (*attempts, (_WIDE_NUDGE, -_WIDE_NUDGE)):
-            wanted = [(index, move * inward[index]) for index in np.flatnonzero(~slopes.any(axis=0)) for move in moves]
+            unknown = np.flatnonzero(~slopes.any(axis=0)).tolist()
+            wanted = [(index, move * inward[index]) for index in unknown for move in moves]
             wanted = [(index, move) for index, move in wanted if 0 <= place[index] + move <= 1]
             outcomes = self._trials([place + move * np.eye(len(place))[index] for index, move in wanted])
             found: dict[int, list[np.ndarray]] = {}
