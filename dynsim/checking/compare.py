@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dynsim.checking.judging import Verdict, as_results, check_requirements, chosen_steps, judge, logged, one_series
-from dynsim.checking.measured import Pairing, read_measured
+from dynsim.checking.measured import Pairing, best_timing, read_measured
 from dynsim.results.results import Results
 from dynsim.results.text import figure_text, label_of
 from dynsim.scenarios.access import split_index
@@ -89,7 +89,8 @@ class Comparison:
             series = read_measured(signal, logged(given.get("set_point"), given.get("measured")), run.unit(array))
             chosen = chosen_steps(run, given.get("start"), given.get("end"), during and parse_condition(during))
             pairing = Pairing(series, run.timeline, chosen, run.is_state(array))
-            values = pairing.measured, pairing.simulated(one_series(run, signal))
+            ours = one_series(run, signal)
+            values = pairing.measured, pairing.simulated(ours, best_timing([(pairing, ours)]))
             compared = Compared(f"{name}, {signal}", run.unit(array), False, pairing.times, *values)
             figures[name] = time_figure(run.timeline, [compared], _POINTS_DRAWN // len(self.runs))
         return figures

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from dynsim.checking.measured import Pairing, check_temperature_scale, errors, read_measured, step_means
+from dynsim.checking.measured import Pairing, best_timing, check_temperature_scale, errors, read_measured, step_means
 from dynsim.inputs.time import clock
 from dynsim.model.fields import Param
 from dynsim.results.reading import read_results
@@ -101,8 +101,9 @@ def judge(
         if not len(pairing):
             raise InputError(f"nothing is left to score {signal} on: {series.name} has no readings in the chosen steps")
         check_temperature_scale(signal, series, pairing.measured, pairing.simulated(values))
-        figures |= errors(pairing.measured, pairing.simulated(values))
-        error = step_means(values, is_state) - series._means(timeline, 0, timeline.steps)
+        timing = best_timing([(pairing, values)])
+        figures |= errors(pairing.measured, pairing.simulated(values, timing))
+        error = step_means(values, is_state, timing) - series._means(timeline, 0, timeline.steps)
         chosen &= series._is_measured(timeline)
     return figures | _tracking(error, chosen, language.checked(width, band, "the band"), timeline.step)
 

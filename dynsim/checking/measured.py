@@ -1,6 +1,6 @@
 """Laying a measured series beside a simulated one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,10 @@ from dynsim.support.errors import InputError
 _KELVIN = 273.15
 _KELVIN_WITHIN = 15.0
 _COARSER_FROM = 1.5  # steps in a row of the log
+#: What a row of a log may hold of a state, such as a tank's temperature. dynsim's own tables hold the end.
+MEAN, START, END = "mean", "start", "end"
+_CLEARLY_BETTER = 4.0  # in twice the logarithm of the likelihood
+_BETTER_OVER_LONG_ROWS = 0.2  # the same for each point, where a wrong choice would hide more than half a step
 
 
 def read_measured(name: str, source: Any, unit: str) -> Series:
@@ -63,15 +67,20 @@ class Pairing:
         is_kept = is_kept & (self._starts > -1e-3) & (self._ends < timeline.steps * timeline.step + 1e-3)
         is_kept &= self._means(chosen.astype(float)) > 1 - 1e-6
         self._starts, self._ends, self.measured = self._starts[is_kept], self._ends[is_kept], values[is_kept]
+        self.has_long_rows = series.step >= _COARSER_FROM * timeline.step
+        is_stated = series._is_instant or "interpolate" in (series._origin or {})
+        self.has_open_timing = is_state and not is_stated and series.step * _COARSER_FROM > timeline.step
         self.times = (self._starts + self._ends) / 2
 
     def __len__(self) -> int:
         return len(self.measured)
 
-    def simulated(self, values: np.ndarray) -> np.ndarray:
+    def simulated(self, values: np.ndarray, timing: str = MEAN) -> np.ndarray:
         """A run's series at the points. A state's rows stand at the ends of their steps."""
-        if self._is_state and self._is_instant:
-            return np.interp(self._starts, np.arange(1, len(values) + 1) * self._step, values)
+        timing = timing if self.has_open_timing else MEAN
+        if self._is_state and (self._is_instant or timing != MEAN):
+            times = self._ends if timing == END else self._starts
+            return np.interp(times, np.arange(1, len(values) + 1) * self._step, values)
         return self._means(step_means(values, self._is_state))
 
     def _means(self, values: np.ndarray) -> np.ndarray:
@@ -82,8 +91,26 @@ class Pairing:
         return (np.interp(self._ends, edges, area) - np.interp(self._starts, edges, area)) / (self._ends - self._starts)
 
 
-def step_means(values: np.ndarray, is_state: bool) -> np.ndarray:
-    return (values + np.append(values[:1], values[:-1])) / 2 if is_state else values
+def step_means(values: np.ndarray, is_state: bool, timing: str = MEAN) -> np.ndarray:
+    if not is_state or timing == END:
+        return values
+    before = np.append(values[:1], values[:-1])
+    return before if timing == START else (before + values) / 2
+
+
+def misfit(pairs: Sequence[tuple[Pairing, np.ndarray]], timing: str) -> float:
+    """How badly a run's series follow the logs under a timing, with a handicap for any but the mean."""
+    total = _CLEARLY_BETTER * (timing != MEAN)
+    for pairing, values in pairs:
+        variance = np.var(pairing.simulated(values, timing) - pairing.measured)
+        is_bold = timing != MEAN and pairing.has_open_timing and pairing.has_long_rows
+        total += len(pairing) * (np.log(variance + 1e-16) + _BETTER_OVER_LONG_ROWS * is_bold)
+    return total
+
+
+def best_timing(pairs: Sequence[tuple[Pairing, np.ndarray]]) -> str:
+    """A table does not say whether its rows are means or readings, so the run decides, as the sun does for weather."""
+    return min((MEAN, START, END), key=lambda timing: misfit(pairs, timing))
 
 
 def errors(measured: np.ndarray, simulated: np.ndarray) -> dict[str, float]:

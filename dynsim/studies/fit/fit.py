@@ -1,15 +1,13 @@
 """Scoring a plant against its logs, and finding the values with which it follows them best."""
 
 import contextlib
-import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from dynsim.checking.measured import Pairing, errors
+from dynsim.checking.measured import MEAN, best_timing, errors
 from dynsim.inputs import Weather, read_weather
 from dynsim.inputs.time.period import Period
 from dynsim.model.assembly import assemble
@@ -22,14 +20,13 @@ from dynsim.studies.fit import uncertainty
 from dynsim.studies.fit.outcome import Fit
 from dynsim.studies.fit.parameters import Parameter, read_parameters
 from dynsim.studies.fit.replay import Replay
-from dynsim.studies.fit.search import Search, Solution, scan_points
-from dynsim.studies.progress import progress_bar
+from dynsim.studies.fit.search import Solution
+from dynsim.studies.fit.trials import open_trials, solve
 from dynsim.studies.workers.pool import check_workers, cores
 from dynsim.support import safe_writing
-from dynsim.support.errors import DynsimWarning, InputError, SimulationError, error_text
+from dynsim.support.errors import InputError, SimulationError
 
 _AT_BOUND = 2e-3  # of the range
-_ROUNDING = 1e-7  # of the measured values
 _OUT_OF_SCALE = 100.0
 _WORSE_WHEN_HELD_OUT = 2.0
 
@@ -78,9 +75,9 @@ def fit(
 
     fitted, found, notes, first_scores, runs = given, {}, [], {}, 0
     if parameters:
-        with _trials(replay, plant_at, workers or cores(), progress) as trials:
+        with open_trials(replay, plant_at, workers or cores(), progress) as trials:
             place = trials.begin(np.array([each.first_place for each in parameters]))
-            solution, shares = _solve(trials, place)
+            solution, shares = solve(trials, place)
             fitted, runs = plant_at(solution.place), trials.count
             with contextlib.suppress(InputError, SimulationError):  # the fit may have begun elsewhere for that reason
                 first_scores = _scores(_compared(replay, replay.run(given)))
@@ -112,86 +109,6 @@ def _check_outputs(plant: Any, out: str | Path | None, report: str | Path | None
         raise InputError(f"{out} is the plant that is being fitted, and is not replaced; choose another --out")
 
 
-class _Trials:
-    """Runs of the fitted period, in threads: the compiled loop lets go of the interpreter."""
-
-    def __init__(
-        self, replay: Replay, plant_at: Callable[[Any], Plant], pool: ThreadPoolExecutor, tick: Callable[[], None]
-    ) -> None:
-        self._replay, self._plant_at, self._pool, self._tick = replay, plant_at, pool, tick
-        self.pairings: dict[str, Pairing] = {}
-        self.count = 0
-        self._failures: list[str] = []
-
-    def begin(self, wanted: np.ndarray) -> np.ndarray:
-        """The first point at which the plant runs. Its run settles which steps count."""
-        first_error = None
-        for place in (wanted, np.full(len(wanted), 0.5), *scan_points(len(wanted))):
-            self.count += 1
-            try:
-                results = self._replay.run(self._plant_at(place))
-            except (InputError, SimulationError) as error:
-                first_error = first_error or error
-                self._failures.append(error_text(error))
-                continue
-            self.pairings = self._replay.pairings(results)
-            if self._replay.fitted_steps < self._replay.timeline.steps:
-                self._replay.pairings(results, held_out=True)
-            return place
-        assert first_error is not None
-        first_error.add_note(f"The plant ran at none of the {self.count} points that were tried within the bounds.")
-        raise first_error
-
-    def __call__(self, places: Sequence[np.ndarray]) -> list[np.ndarray | None]:
-        # Plants are built in this thread, as a user's own code may change the folder.
-        plants = [self._attempt(self._plant_at, place) for place in places]
-        outcomes = []
-        for outcome in self._pool.map(lambda plant: plant and self._attempt(self._residuals, plant), plants):
-            outcomes.append(outcome)
-            self.count += 1
-            self._tick()
-        return outcomes
-
-    def _attempt(self, action: Callable[[Any], Any], subject: Any) -> Any:
-        try:
-            return action(subject)
-        except Exception as error:  # a user's own code may raise anything
-            self._failures.append(error_text(error))
-            return None
-
-    def _residuals(self, plant: Plant) -> np.ndarray:
-        results = self._replay.run(plant, whole=False)
-        pairings = self.pairings.items()
-        return np.concatenate(
-            [each.simulated(self._replay.values(results, name)) - each.measured for name, each in pairings]
-        )
-
-    def failure_notes(self) -> list[str]:
-        if not self._failures:
-            return []
-        return [f"{len(self._failures):,} of {self.count:,} trials failed, and were passed over: {self._failures[0]}"]
-
-
-@contextlib.contextmanager
-def _trials(replay: Replay, plant_at: Callable[[Any], Plant], workers: int, progress: bool) -> Iterator[_Trials]:
-    pool = ThreadPoolExecutor(workers)
-    try:
-        with progress_bar(progress, None) as tick, warnings.catch_warnings(action="ignore", category=DynsimWarning):
-            yield _Trials(replay, plant_at, pool, tick)
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-
-
-def _solve(trials: _Trials, place: np.ndarray) -> tuple[Solution, np.ndarray]:
-    pairings = list(trials.pairings.values())
-    groups = np.repeat(np.arange(len(pairings)), [len(each) for each in pairings])
-    if len(groups) <= len(place):
-        raise InputError(f"{len(groups)} measured points are too few to fit {len(place)} values; give a longer log")
-    least_scales = np.array([_ROUNDING * (np.abs(each.measured).mean() or 1.0) for each in pairings])
-    solution = Search(trials, groups, least_scales).solve(place)
-    return solution, uncertainty.standard_errors(solution, groups, np.concatenate([each.times for each in pairings]))
-
-
 def _doubts(parameters: Sequence[Parameter], solution: Solution, shares: np.ndarray) -> Iterator[str]:
     if not solution.is_converged:
         yield "The fit did not settle, so better values may exist; narrow the bounds, or fit fewer values at once."
@@ -214,11 +131,15 @@ def _doubts(parameters: Sequence[Parameter], solution: Solution, shares: np.ndar
             yield f"The data say little about {each.key}: its standard error is much of its range."
 
 
+def _timing(replay: Replay, results: Results) -> str:
+    return best_timing(replay.pairs(results, replay.pairings(results)))
+
+
 def _compared(replay: Replay, results: Results) -> list[Compared]:
-    compared = []
+    compared, timing = [], _timing(replay, results)
     for held_out in (False, True)[: 1 + (replay.fitted_steps < replay.timeline.steps)]:
         for name, each in replay.pairings(results, held_out).items():
-            simulated = each.simulated(replay.values(results, name))
+            simulated = each.simulated(replay.values(results, name), timing)
             compared.append(Compared(name, replay.units[name], held_out, each.times, each.measured, simulated))
     return compared
 
@@ -244,5 +165,11 @@ def _score_doubts(compared: Sequence[Compared], matches: Mapping[str, Any], is_f
 
 def _input_notes(replay: Replay, results: Results) -> Iterator[str]:
     """A fit is not about costs, so the run's notes on those are left out."""
+    if (timing := _timing(replay, results)) != MEAN:
+        names = ", ".join(name for name, each in replay.pairings(results).items() if each.has_open_timing)
+        yield (
+            f"The log of {names} fits best as readings at the {timing} of each row's interval, and is taken so; "
+            "#interpolate=no takes its rows as means."
+        )
     yield from (note for series in replay.series.values() for note in series.notes)
     yield from (*results._facts.input_notes, *results._facts.diagnosis)

@@ -104,6 +104,9 @@ class Replay:
     def values(self, results: Results, name: str) -> np.ndarray:
         return judging.one_series(results, self.inner_names[name])
 
+    def pairs(self, results: Results, pairings: Mapping[str, Pairing]) -> list[tuple[Pairing, np.ndarray]]:
+        return [(pairing, self.values(results, name)) for name, pairing in pairings.items()]
+
     def pairings(self, results: Results, held_out: bool = False) -> dict[str, Pairing]:
         """For a whole run, whose series decide the steps in which the condition holds."""
         chosen = judging.chosen_steps(results, None, None, self._during)

@@ -8,7 +8,7 @@ import pytest
 from scipy.signal import lfilter
 
 import dynsim
-from blocks import FluidSink, FluidSource, Lag, Pipe
+from blocks import FluidSink, FluidSource, Lag, Pipe, Tank
 from dynsim import Block, InputError, Output, Param, Plant, SimulationError, fail, fit
 from dynsim.cli import main
 from dynsim.studies.fit.search import Search
@@ -136,7 +136,31 @@ def test_a_log_with_longer_rows_than_the_step_is_scored_by_its_rows(truth):
     assert found.matches[OUTLET]["points"] == 20 and found.matches[OUTLET]["rmse"] < 1e-9
 
 
-def test_a_setting_whose_unit_follows_the_wiring_and_several_series(truth):
+@pytest.mark.parametrize(("offset", "words"), [(0, "at the start"), (30, None), (60, "at the end")])
+def test_a_states_log_may_hold_means_or_readings(offset, words):
+    plant = Plant("store", step=60)
+    plant.add("source", FluidSource(flow=pd.Series(0.1, TIMES), temperature=80, fluid="water"))
+    plant.add(
+        "tank",
+        Tank(
+            volume=1,
+            zones=1,
+            initial_temperature=20,
+            loss_coefficient=0,
+            circuits={"a": {"inlet_height": 1, "outlet_height": 0}},
+        ),
+    )
+    plant.add("sink", FluidSink())
+    plant.connect("source.outlet", "tank.a.inlet")
+    plant.connect("tank.a.outlet", "sink.inlet")
+    plant.set("source.fluid", dynsim.Fluid.constant(4000, 1000))
+    measured = pd.Series(80 - 60 * np.exp(-(np.arange(400) * 60 + offset) / 3000), TIMES)
+    found = fit(plant, {"tank.top.temperature": measured[1:]}, {"tank.volume": "0.1:2 m^3"}, weather=STILL)
+    assert values(found) == pytest.approx({"tank.volume": 0.3}, rel=1e-3)
+    assert [words in note for note in found.notes] == [True] if words else not found.notes
+
+
+def test_several_series_in_different_units(truth):
     plant = line()
     plant.add("sensor", Lag(time_constant=100))
     plant.connect(OUTLET, "sensor.value")
