@@ -5,6 +5,8 @@ import functools
 
 import numpy as np
 
+from dynsim.support.graphs import leaders, sorted_along
+
 Edge = tuple[int, int, int]  # from, to, the cost of going against it
 _Costs = dict[tuple[int, int], int]
 _LONGEST_WALK = 300
@@ -15,27 +17,27 @@ def ordered(members: tuple[int, ...], edges: tuple[Edge, ...], is_store: tuple[b
     """The strongly connected components in order, each in the order that goes least against its edges."""
     if not edges:
         return [[member] for member in members]
-    import networkx as nx
-
-    graph = nx.DiGraph()
-    graph.add_nodes_from(members)
-    graph.add_edges_from((source, target) for source, target, _ in edges)
-    condensed = nx.condensation(graph)
-    components, component_of = nx.get_node_attributes(condensed, "members"), condensed.graph["mapping"]
+    successors: dict[int, list[int]] = {member: [] for member in members}
+    for source, target, _ in edges:
+        successors[source].append(target)
+    component_of, components = leaders(successors), collections.defaultdict(list)
+    for member in members:
+        components[component_of[member]].append(member)
+    joined = ((component_of[source], component_of[target]) for source, target, _ in edges)
+    between = [(source, target) for source, target in joined if source != target]
     costs: dict[int, _Costs] = collections.defaultdict(dict)
     for source, target, cost in edges:
         if source != target and component_of[source] == component_of[target]:
             within = costs[component_of[source]]
             within[source, target] = max(cost, within.get((source, target), 0))
     groups = []
-    for each in nx.lexicographical_topological_sort(condensed, key=lambda component: min(components[component])):
+    for each in sorted_along(components, between, key=lambda component: min(components[component])):
         if each not in costs:
             groups.append(list(components[each]))
             continue
         # A store comes last in its loop: its step is the dearest, and its outlets hardly change within a step.
-        kept = nx.DiGraph(_untorn(costs[each], is_store))
-        kept.add_nodes_from(components[each])
-        groups.append(list(nx.lexicographical_topological_sort(kept, key=lambda member: (is_store[member], member))))
+        kept = _untorn(costs[each], is_store)
+        groups.append(sorted_along(components[each], kept, key=lambda member: (is_store[member], member)))
     return groups
 
 
