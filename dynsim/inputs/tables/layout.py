@@ -44,7 +44,7 @@ def usual_kinds(rows: list[list[str]]) -> str:
 
 def find_separator(lines: list[str], has_decimal_commas: bool) -> str:
     body = [line.strip(" \n") for line in lines[len(lines) // 2 :]]
-    unquoted = [re.sub(r'"[^"]*"', "x", line) for line in body]
+    unquoted = [re.sub(r'"[^"]*"', "x", line) if '"' in line else line for line in body]
 
     def is_common(pattern: str) -> bool:
         return 2 * sum(map(bool, map(re.compile(pattern).search, unquoted))) > len(unquoted)

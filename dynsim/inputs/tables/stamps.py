@@ -1,5 +1,6 @@
 """Finds a table's time columns and reads them, as they are written."""
 
+import contextlib
 import datetime as dt
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -22,6 +23,7 @@ _TIME = re.compile(
     r" ?\(?(z|utc|gmt|[cew]es?t|bst|mes?z|(?:utc|gmt)?[-+]\d\d?(?::?\d\d)?)?\)?",
     re.IGNORECASE,
 )
+_YEAR_FIRST = re.compile(r"(?:19[7-9]|20\d)\d(?:\d{4}|-\d\d-\d\d)")
 _RANGE = re.compile(r" (?:-|–|to|bis) |/(?=\d{4}-)")
 _TIME_RANGE = re.compile(r"(\d\d?(?::\d\d)?) ?[-–] ?\d\d?(?::\d\d)?")
 _DASH = re.compile(r" ?[-–] ?")
@@ -260,16 +262,17 @@ def _days_and_times(
     parsed = [_parse_time(text) for text in times]
     for text, time in zip(times, parsed, strict=True):
         if time is None:
-            where = place(time_codes.index(times[text]))
+            where = place(int(np.argmax(time_codes == times[text])))
             raise InputError(f'{where}: "{text.strip()[:40]}" is not a time of day; write it like 13:00')
     seconds, offsets = np.array(parsed).take(time_codes, axis=0).T
-    days = _parse_dates(list(dates), order, len(times) > 1 or has_hours, lambda code: place(date_codes.index(code)))
+    has_times = len(times) > 1 or has_hours
+    days = _parse_dates(list(dates), order, has_times, lambda code: place(int(np.argmax(date_codes == code))))
     return days[date_codes], seconds, offsets
 
 
-def _coded(texts: list[str]) -> tuple[dict[str, int], list[int]]:
+def _coded(texts: list[str]) -> tuple[dict[str, int], np.ndarray]:
     codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
-    return codes, list(map(codes.__getitem__, texts))
+    return codes, np.fromiter(map(codes.__getitem__, texts), np.intp, len(texts))
 
 
 def _dates_and_rests(written: list[str], place: Callable[[int], str]) -> tuple[list[str], list[str]]:
@@ -316,8 +319,10 @@ def _parse_time(text: str) -> tuple[float, float] | None:
 def _parse_dates(texts: list[str], order: str, has_times: bool, place: Callable[[int], str]) -> np.ndarray:
     """The midnights of distinct dates, in the order of their first appearance."""
     orders = [choice("dates", order, ("day-first", "month-first"))] if order else ["day-first", "month-first"]
-    if all(text[:4].isdigit() for text in texts):
-        orders = orders[:1]
+    if all(map(_YEAR_FIRST.fullmatch, texts)):
+        with contextlib.suppress(ValueError):
+            dashed = [text if "-" in text else f"{text[:4]}-{text[4:6]}-{text[6:]}" for text in texts]
+            return np.array(dashed, "datetime64[D]").astype(float) * DAY
     readings = [np.array([_parse_date(text, each == "day-first") for text in texts]) for each in orders]
     possible = [days for days in readings if not np.isnan(days).any()]
     if not possible:

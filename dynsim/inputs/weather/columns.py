@@ -1,5 +1,6 @@
 """Which of a table's columns holds each quantity of the weather."""
 
+import functools
 import re
 from collections.abc import Mapping
 
@@ -118,7 +119,7 @@ def unread_light(table: Table, form: Format, taken: set[int]) -> tuple[list[int]
         name, unit = _words(table.headings[column]), written_unit(table.headings[column]) or ""
         if column in taken or _NOT_A_MEASUREMENT.search(name) or _IS_OTHER_LIGHT.search(name):
             continue
-        if any(re.fullmatch(pattern, name) for patterns in _HEADINGS.values() for pattern in patterns):
+        if _ranks(name):
             continue
         if re.match(r"(?i)[km]?(?:wh?|j)\W*(?:c?m|q|sq)", unit) or (not unit and _SOUNDS_LIKE_LIGHT.search(name)):
             likely.append(column)
@@ -147,6 +148,15 @@ def _words(heading: str) -> str:
 def _by_heading(quantity: str, names: list[str], form: Format) -> list[int]:
     if form.columns is not None:
         return [form.columns[quantity]] if quantity in form.columns else []
-    measured = {column: name for column, name in enumerate(names) if not _NOT_A_MEASUREMENT.search(name)}
-    fits = ([c for c, name in measured.items() if re.fullmatch(pattern, name)] for pattern in _HEADINGS[quantity])
-    return next(filter(None, fits), [])
+    ranks = [_ranks(name).get(quantity) for name in names]
+    best = min((rank for rank in ranks if rank is not None), default=-1)
+    return [column for column, rank in enumerate(ranks) if rank == best]
+
+
+@functools.lru_cache(maxsize=1024)
+def _ranks(name: str) -> dict[str, int]:
+    """For each quantity that a heading may stand for, the first of its patterns that fits."""
+    if _NOT_A_MEASUREMENT.search(name):
+        return {}
+    fits = {key: [bool(re.fullmatch(each, name)) for each in patterns] for key, patterns in _HEADINGS.items()}
+    return {quantity: found.index(True) for quantity, found in fits.items() if any(found)}
