@@ -125,16 +125,20 @@ class Table:
 
         def take_plain(block: str, line: int) -> bool:
             """Most of a file is rows of equal width with nothing to leave out, which are split all at once."""
-            separator, rows = self._separator, block.removesuffix("\n").split("\n")
-            if "#" in block or set(map(str.count, rows, itertools.repeat(separator))) != {width - 1}:
+            separator, body = self._separator, block.removesuffix("\n")
+            # Each line's end stays on the next row's first cell, which shows that all rows have the same width.
+            flat, count = body.replace("\n", f"{separator}\n").split(separator), body.count("\n") + 1
+            leads = "".join(flat[::width]).split("\n")
+            if "#" in body or len(flat) != count * width or len(leads) != count:
                 return False
-            flat = separator.join(rows).split(separator)
-            leads = set(map(str.strip, flat[::width]))
-            if "" in leads or not leads.isdisjoint(heading_rows):
+            is_padded = not body.isascii() or " " in body or (separator != "\t" and "\t" in body)
+            leads = list(map(str.strip, leads)) if is_padded else leads
+            if not {"", *heading_rows}.isdisjoint(leads):
                 return False
-            lines.extend(range(line, line + len(rows)))
+            lines.extend(range(line, line + count))
             for column, column_cells in read.items():
-                column_cells += map(str.strip, flat[column::width])
+                taken = flat[column::width] if column else leads
+                column_cells += map(str.strip, taken) if is_padded else taken
             return True
 
         for line, row in self._data_rows(take_plain):

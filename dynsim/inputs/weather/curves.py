@@ -53,9 +53,10 @@ class Record:
     def means(self, starts: np.ndarray, step: float) -> list[np.ndarray]:
         """Temperature, wind speed, DNI, GHI, DHI and the sun's vector, over the steps from these UTC times."""
         middles = self.own_middles(starts, step)
+        air, light = _curves(self)
         east, north, up = sun_vector(middles, self.latitude, self.longitude, step)
-        temperature, wind_speed = self._air.means(middles - step / 2, step)
-        dni, beam, diffuse = (np.maximum(each, 0.0) for each in self._light.means(middles - step / 2, step))
+        temperature, wind_speed = air.means(middles - step / 2, step)
+        dni, beam, diffuse = (np.maximum(each, 0.0) for each in light.means(middles - step / 2, step))
         is_up = up > 0
         return [temperature, np.maximum(wind_speed, 0.0), dni * is_up, beam * is_up + diffuse, diffuse, east, north, up]
 
@@ -68,11 +69,6 @@ class Record:
             middles -= np.floor((middles - self.start) / (self.end - self.start)) * (self.end - self.start)
         return middles
 
-    @functools.cached_property
-    def _air(self) -> Polylines:
-        return self.through_middles(list(self.values[:2]))
-
-    @functools.cached_property
     def _light(self) -> Polylines:
         """DNI, and the beam and diffuse parts of GHI."""
         dni, ghi, dhi = self.values[2:]
@@ -104,6 +100,12 @@ class Record:
         if self.years:
             return Polylines(self.start + self.interval / 2, self.interval, [np.append(c, c[0]) for c in columns])
         return Polylines(self.start - self.interval * 1.5, self.interval, [np.pad(c, 2, "edge") for c in columns])
+
+
+@functools.lru_cache(maxsize=8)
+def _curves(record: Record) -> tuple[Polylines, Polylines]:
+    """They are 15 times the size of an hourly record, so every result that holds its weather must not hold them."""
+    return record.through_middles(list(record.values[:2])), record._light()
 
 
 def _with_lit_neighbours(height: np.ndarray) -> np.ndarray:
