@@ -262,7 +262,9 @@ class Table:
             if not (is_dated or is_gap or (not dates and layout.count_on(rows[first - 1 : first + 2]))):
                 break
             first -= 1
-        return first
+        # Modelica's tables have no headings, so whatever follows their size is data.
+        is_after_size = first > 1 and layout.MATRIX.match(" ".join(rows[first - 2]))
+        return first - 1 if is_after_size and cells.is_number(rows[first - 1][-1]) else first
 
     def _count_without_footer(
         self, read: Mapping[int, list[str]], lines: Sequence[int], is_data: Callable[[str], bool] | None

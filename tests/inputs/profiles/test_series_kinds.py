@@ -272,3 +272,8 @@ def test_a_historian_s_tags_in_one_column_are_not_mixed(tmp_path):
 def test_the_repeated_hour_may_be_called_2a_and_2b(tmp_path):
     rows = [(f"29.10.2023 {hour}:00", value) for value, hour in enumerate(["00", "01", "2A", "2B", "03", "04"])]
     assert read(tmp_path, "Zeit,kW", rows, "#timezone=Europe/Berlin").values.tolist() == [0, 1, 2, 3, 4, 5]
+
+
+def test_a_modelica_table_s_first_row_is_data_even_if_its_time_is_wrong(tmp_path):
+    with pytest.raises(InputError, match=r'file.csv:3: column 1 is "NaN"'):
+        read(tmp_path, "#1\ndouble t(4,2)", ["NaN 20", "900 20", "1800 20", "2700 40"], "#unit=kW")

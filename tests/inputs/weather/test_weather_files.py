@@ -135,9 +135,9 @@ def test_a_year_that_is_cut_short_is_refused(tmp_path):
 
 def test_part_of_a_year_serves_only_runs_within_it():
     weather = read_weather(month(), **SITE)
-    assert weather.timeline(3600, days=20).steps == 480
+    assert (weather.timeline(3600).steps, weather.timeline(3600, days=20).steps) == (720, 480)
     with pytest.raises(InputError, match=r"does not cover the run.*--days 30"):
-        weather.timeline(3600)
+        weather.timeline(3600, days=40)
 
 
 def test_an_edited_file_is_read_again(tmp_path):

@@ -22,7 +22,7 @@ _SUNDAY = 3  # days after 1 January 1970
 def find(table: Table, options: Mapping[str, str]) -> TimeColumns | None:
     numbered = [column for column in table.number_columns if _HEADING.fullmatch(table.names[column])]
     dated = find_dates(table, options)
-    if dated is None or dated.roles.keys() & {"time", "serial", "minute", "end_date"}:
+    if dated is None or dated.roles.keys() & {"time", "minute", "end_date"}:
         return None
     if "hour" in dated.roles:
         return TimeColumns(dated.roles, dated.unused, _read_hours)
