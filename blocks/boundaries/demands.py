@@ -23,7 +23,7 @@ from dynsim import (
 )
 
 _ROUNDING = 1e-7  # as a share of the demand, and in K: what the solver's tolerance may leave
-_ENTHALPY_ROUNDING = 4e-4  # J/kg
+_ONSET = 0.01  # of the tolerance
 _TRICKLE = 0.01  # share of the flow that a throttled process keeps, to notice when the supply recovers
 
 
@@ -119,12 +119,14 @@ class ProcessDemand(Block):
         if self.when_too_cold == "bypass":
             drop = useful_drop
         else:
-            sensed = inlet.enthalpy
+            sensed, reading = inlet.enthalpy, inlet.temperature
             if not math.isnan(self.source_temperature):
-                sensed = enthalpy(inlet, self.source_temperature)
-                drop *= min(1.0 - self._useful_share(self.source_temperature) + useful, 1.0)
-            if sensed < supply - _ENTHALPY_ROUNDING:
-                wanted_flow = self._throttled(wanted_flow, sensed - back, back)
+                sensed, reading = enthalpy(inlet, self.source_temperature), self.source_temperature
+                drop *= min(1.0 - self._useful_share(reading) + useful, 1.0)
+            # The throttle comes in over a narrow band, for a jump could leave the solver no way to the solution.
+            weight = min((self.supply_temperature - _ROUNDING - reading) / (_ONSET * self.tolerance), 1.0)
+            if weight > 0.0:
+                wanted_flow += weight * (self._throttled(wanted_flow, sensed - back, back) - wanted_flow)
         delivered = inlet.mass_flow * useful_drop
         self.outlet.enthalpy = inlet.enthalpy - drop
         self.wanted_flow = wanted_flow

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from dynsim.engine.memory.allocation import Node, Use
 from dynsim.engine.memory.block_equations import Equations
-from dynsim.engine.memory.helper_blocks import FlowBalance
+from dynsim.engine.memory.helper_blocks import FlowBalance, Hottest
 from dynsim.engine.solver.ordering import Edge, ordered
 from dynsim.engine.solver.tables import WORD_BITS
 
@@ -107,6 +107,8 @@ def _tear_cost(writer: Any, path: tuple[str, ...]) -> int:
     """Flows are torn where a valve draws them, so that all those that follow from it agree with each other."""
     if writer is FlowBalance:
         return _TEAR_COSTS["mass_flow"]
+    if writer is Hottest:
+        return 2 * _TEAR_COSTS["enthalpy"]
     if path[-1] == "mass_flow" and getattr(writer._fields[path[0]], "is_inlet", False):
         return _DRAWN_FLOW
     if path[-1] == "enthalpy" and getattr(writer, "_is_line", False):
