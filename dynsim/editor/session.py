@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+import secrets
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,8 @@ from dynsim.editor.views.diagram import Diagram
 from dynsim.editor.views.mistakes import placed_mistakes
 from dynsim.editor.views.reading import Reading, Scope, mapping_at
 from dynsim.model.native import native_blocks
-from dynsim.support.errors import InputError
+from dynsim.model.plant import Plant
+from dynsim.support.errors import InputError, error_text
 
 EMPTY_PLANT = "format_version: 1\nstep: 10 min\n"
 _FILE_NAME = re.compile(r"([^#\n]{1,200}\.[A-Za-z]\w{0,4})(?:#.*)?")
@@ -31,6 +33,7 @@ class Session:
         self.file: OpenFile | None = None
         self.scope: Scope = ()
         self.weather = weather
+        self._entered: str | None = None
         self._allowed_code: set[str] = set()
         self._read: tuple[Any, Reading] | None = None
         self._stamps: list[Any] = []
@@ -55,12 +58,14 @@ class Session:
             raise InputError(f"there is no operation {operation}")
         changes = Operations(reading, self.scope, file.now.drawn.get(self.scope, {}))
         getattr(changes, operation)(**arguments)
-        drawn = file.now.drawn | {self.scope: changes.positions}
+        drawn, gesture = file.now.drawn | {self.scope: changes.positions}, gesture or secrets.token_hex(8)
         file.change(Version(rewritten(file.now.text, changes.data), drawn), gesture)
+        if changes.inserted and (room := placing.room_for(changes.inserted, self._diagram(), changes.positions)):
+            self.edit("move", {"positions": room}, gesture)
         return changes.selected
 
     def arrange(self) -> None:
-        self.edit("move", {"positions": placing.arranged(Diagram(self.reading, self.scope))})
+        self.edit("move", {"positions": placing.arranged(self._diagram())})
 
     def write(self, text: str, before: str, gesture: str | None = None) -> None:
         """`before` is the text that was typed over. If that is out of date, one undo brings back the other change."""
@@ -81,8 +86,10 @@ class Session:
         file.notice_disk()
         return file.save(self.folder.path_of(name or self.folder.name_of(file.path), PLANT_SUFFIXES), overwrite)
 
-    def enter(self, scope: list[str]) -> None:
-        self.scope = tuple(scope)
+    def enter(self, scope: list[str], through: str | None = None) -> None:
+        """`through` is the block of the present diagram that is this subsystem, and whose results are shown in it."""
+        outer = self._prefix(self.reading)
+        self.scope, self._entered = tuple(scope), f"{outer}{through}" if through and outer is not None else None
 
     def set_option(self, name: str, value: str | None) -> None:
         file = self._open_file
@@ -122,7 +129,12 @@ class Session:
     def view(self) -> dict[str, Any]:
         if (file := self.file) is None:
             return {"folder": str(self.folder.root), "file": None}
-        reading = self.reading
+        try:
+            return self._view_of(file, self.reading)
+        except Exception as error:  # a user's own block may raise anything, and the text must stay at hand
+            return self._view_of(file, Reading.refused(f"this cannot be drawn: {error_text(error)}", file.path))
+
+    def _view_of(self, file: OpenFile, reading: Reading) -> dict[str, Any]:
         if reading.plant is not None and self.scope not in reading.scopes():
             self.scope = ()
         diagram, body = Diagram(reading, self.scope), reading.body(self.scope)
@@ -147,6 +159,8 @@ class Session:
             "readable": reading.plant is not None,
             "scope": self.scope,
             "scopes": reading.scopes(),
+            "prefix": self._prefix(reading),
+            "currency": reading.plant_of(()).currency,
             "subsystemFiles": {
                 name: each
                 for name, each in mapping_at(reading.document.data, "subsystems").items()
@@ -165,6 +179,17 @@ class Session:
         if self.file is None:
             raise InputError("no plant is open")
         return self.file
+
+    def _diagram(self) -> Diagram:
+        return Diagram(self.reading, self.scope)
+
+    def _prefix(self, reading: Reading) -> str | None:
+        """What the results put before the names of this diagram's blocks; None if they hold none of them."""
+        if len(self.scope) < 2:
+            return None if self.scope else ""
+        blocks = reading.plant_of(()).blocks
+        uses = (name for name, each in blocks.items() if isinstance(each, Plant) and each.name == self.scope[1])
+        return (use := self._entered or next(uses, None)) and f"{use}/"
 
     def _take(self, file: OpenFile) -> None:
         if self.weather:

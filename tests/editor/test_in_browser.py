@@ -250,6 +250,7 @@ def test_every_layout_and_template_runs_and_is_saved_unchanged(editor):
         expected = comparable(dynsim.simulate(name, record=[]).summary)
         for key, value in comparable(summary).items():
             assert value == pytest.approx(expected[key], rel=1e-9, abs=1e-9), (name, key)
+        editor.expect(editor.page.locator("#time .scatterlayer .trace").first).to_be_attached()
         editor.click("dynsim")
 
 
@@ -261,8 +262,10 @@ def test_unsaved_work_survives_a_reload_and_a_kill_and_the_disk_is_not_overwritt
         editor.open(first)
         editor.select("field")
         editor.type("field.area", "555")
+        editor.summary()
         editor.open(first)
         editor.expect(editor.block("field")).to_contain_text("555 m²")
+        editor.expect(editor.page.locator("#plotted .chip").first).to_contain_text("tank.temperature")
         assert editor.errors == []
     finally:
         first.process.kill()

@@ -76,6 +76,13 @@ def test_an_anchor_reaches_its_aliases_and_an_alias_changes_alone():
     assert data_of(edited(text, ["a"], ...)[0]) == {"b": {"size": "1", "kind": "x"}}
 
 
+@pytest.mark.parametrize("blocks", ["\n  a: &shared {size: 1}  # about a\n  b: x\n", " {a: &shared {size: 1}, b: x}\n"])
+def test_a_new_entry_in_an_old_one_s_place_inherits_no_anchor_or_comment(blocks):
+    wanted = {"blocks": {"c": "y", "b": "x"}, "other": {"size": "1"}}
+    text = rewritten(f"blocks:{blocks}other: *shared\n", wanted)
+    assert (data_of(text), "about a" in text) == (wanted, False)
+
+
 def paths_in(value, path=()):
     if isinstance(value, dict | list):
         for key, each in value.items() if isinstance(value, dict) else enumerate(value):

@@ -1,6 +1,7 @@
 """What the page's commands do to the plant file, and to the files on disk."""
 
 import codecs
+import itertools
 import os
 import sys
 
@@ -151,6 +152,33 @@ scenario:
   - {trip: pump, when: tank.top.temperature > 90 degC}  # protects the tank
 requirements: [tank.top.temperature < 99 degC]
 """
+
+
+def test_formulas_are_drawn_and_follow_a_new_name(session):
+    blocks = "  h: {type: Signal, value: 2}\n  twice: {type: Formula, formula: 2 * h + h.output * (1 h / 1 h)}\n"
+    session.create("plant", f"blocks:\n{blocks}")
+    assert {(wire["source"], wire["implied"]) for wire in session.view()["diagram"]["wires"]} == {("h.output", True)}
+    view = edit(session, "rename", old="h", new="level")
+    assert view["mistakes"] == []
+    assert "formula: 2 * level + level.output * (1 h / 1 h)}" in view["file"]["text"]
+    with pytest.raises(InputError, match="group both blocks"):
+        edit(session, "group", blocks=["twice"], name="unit")
+
+
+def test_a_block_that_is_dropped_into_a_short_line_gets_room(session):
+    session.open("laundry.yaml")
+    boiler = next(node for node in session.view()["diagram"]["nodes"] if node["name"] == "boiler")
+    line = {"wire": "boiler.heat -> top_up.heat", "ports": ["sources", "heat"]}
+    nodes = edit(session, "add", type="Dispatcher", x=boiler["x"] + boiler["width"] - 16, y=boiler["y"], **line)[
+        "diagram"
+    ]["nodes"]
+    for first, second in itertools.combinations(nodes, 2):
+        assert any(
+            -first[size] >= first[axis] - second[axis] or first[axis] - second[axis] >= second[size]
+            for axis, size in (("x", "width"), ("y", "height"))
+        )
+    session.undo()
+    assert not session.view()["file"]["changed"]
 
 
 def test_grouped_blocks_give_the_same_results(session, folder, manual):

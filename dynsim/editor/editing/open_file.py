@@ -87,7 +87,7 @@ class OpenFile:
         try:
             disk = self._read_disk()
             text = self._clean_text if disk is None else decode_bytes(disk, self.path.name)
-        except InputError:
+        except (InputError, OSError):
             return False  # perhaps half written; saving reads it again
         if disk == self._disk:
             return False

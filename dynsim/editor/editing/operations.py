@@ -9,7 +9,6 @@ from typing import Any
 from dynsim.editor.views.reading import Reading, Scope, Wire, block_of, ends_of, list_at, mapping_at
 from dynsim.model.block import Block, Parts
 from dynsim.model.fields import Input
-from dynsim.model.functions.formula import FormulaBlock
 from dynsim.model.plant import Plant
 from dynsim.plant_files.connections import field_at
 from dynsim.plant_files.plant_file import SECTIONS
@@ -33,8 +32,9 @@ class Operations:
         self.data = json.loads(json.dumps(reading.document.data))
         self.positions = dict(positions)
         self.selected: list[str] | None = None
+        self.inserted: str | None = None
         self._scope, self._body, self._plant = scope, mapping_at(self.data, *scope), reading.plant_of(scope)
-        self._wires = reading.wires(scope)
+        self._wires, self._formulas_wires = reading.wires(scope), reading.formulas_wires(scope)
 
     def set(self, path: list[str], value: Any) -> None:
         """A setting, or a section. None takes it out of the file."""
@@ -60,6 +60,7 @@ class Operations:
         found = self._wire(wire)
         through = [f"{found.source} -> {block}.{ports[0]}", f"{block}.{ports[1]} -> {found.target}"]
         self._replace_wires({found: through})
+        self.inserted = block
 
     def move(self, positions: Positions) -> None:
         self.positions |= positions
@@ -133,6 +134,10 @@ class Operations:
             raise InputError(f'the name "{name}" is that of a type of block; give the subsystem another')
         Plant().add(name, Block())
         inner = {each: entry for each, entry in self._blocks.items() if each in blocks}
+        for wire in self._formulas_wires:
+            source, reader = block_of(wire.source), block_of(wire.target)
+            if source != "weather" and (source in inner) != (reader in inner):
+                raise InputError(f"a formula of {reader} reads {wire.source}; group both blocks, or neither")
         own_name, inside = self._free_name(name), []
         exposed: dict[str, str] = {}
         replacements: dict[Wire, list[str]] = {}
@@ -162,7 +167,6 @@ class Operations:
         self._set_section("blocks", {**others, own_name: name})
         for each in inner:
             _rename_in(self._body, each, f"{own_name}/{each}")
-            self._rename_in_formulas(each, f"{own_name}/{each}")
         self.move({own_name: [min(self.positions[each][axis] for each in inner) for axis in (0, 1)]})
         self.selected = [own_name]
 
@@ -230,11 +234,13 @@ class Operations:
         self._set_section("connections", entries or None)
 
     def _rename_in_formulas(self, old: str, new: str) -> None:
-        dotted = re.compile(rf"(?<![\w./]){re.escape(old)}(?=[./](?!(?:csv|xlsx|txt|tsv)\b)\w)")
-        kinds = {type(block).__name__ for block in self._plant.blocks.values() if isinstance(block, FormulaBlock)}
-        for name, entry in self._blocks.items():
-            if isinstance(entry, dict) and entry.get("type") in kinds:
-                self._blocks[name] = _each_text(entry, lambda text: dotted.sub(new, text))
+        readers = {block_of(wire.target) for wire in self._formulas_wires if block_of(wire.source) == old}
+        # Not a unit after its number, a function, or a file's name.
+        name = re.compile(rf"(?<![\w./])(?<!\d ){re.escape(old)}(?![\w(]|\.(?:csv|xlsx|txt|tsv)\b)")
+        for reader in {new if each == old else each for each in readers} & self._blocks.keys():
+            entry = self._blocks[reader]
+            if isinstance(entry, dict):
+                self._blocks[reader] = _each_text(entry, lambda text: name.sub(new, text)) | {"type": entry["type"]}
 
     def _rename_outside(self, old: str, new: str) -> None:
         """Where a subsystem is used, its inner blocks may be named too."""

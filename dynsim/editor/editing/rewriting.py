@@ -153,12 +153,22 @@ class _Changes:
         shares_dash = span.is_indented and first.key and self.text[self.line_start(first.start) : first.start].strip()
         if shares_dash and steps[0][0] in ("insert", "delete"):
             return False
-        for _, old_from, old_to, new_from, new_to in steps:
+        for step, old_from, old_to, new_from, new_to in steps:
             paired = min(old_to - old_from, new_to - new_from)
+            # Another name with another value is another entry, which must not inherit comments or an anchor.
+            is_renaming = olds[old_from : old_from + paired] == [
+                each for _, each in items[new_from : new_from + paired]
+            ]
+            if step == "replace" and first.key and span.is_indented and not (shares_dash or is_renaming):
+                paired = 0
             for offset in range(paired):
                 entry, (name, value) = entries[old_from + offset], items[new_from + offset]
                 if entry.key and entry.key.value != name:
                     self.splices.append((entry.key.start, entry.key.end, inline(name)))
+                    if not is_renaming:
+                        self.gone.update(entry.value.walk())
+                        self.splices.append((entry.key.end, entry.value.end, f": {inline(value)}"))
+                        continue
                 self.update(entry, olds[old_from + offset], value, not span.is_indented)
             self.remove(span, entries[old_from + paired : old_to])
             previous = entries[old_from + paired - 1] if old_from + paired else first if span.inherited else None

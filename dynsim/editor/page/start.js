@@ -38,7 +38,7 @@ onAny("view", () => {
   const isOpen = Boolean(state.view.file);
   if (!isOpen) {
     draw();
-    set({ showsText: false, prefix: "", selection: { blocks: [], wire: null } });
+    set({ showsText: false, selection: { blocks: [], wire: null } });
   }
   byId("start").hidden = isOpen;
   byId("desk").hidden = !isOpen;

@@ -17,7 +17,6 @@ export const state = {
   notice: null,
   instant: null,
   selection: { blocks: [], wire: null },
-  prefix: "",
   showsText: false,
   isConnected: true,
 };
@@ -38,8 +37,10 @@ export function onAny(topics, listener) {
 
 /** @param {Partial<State>} parts */
 export function set(parts) {
+  // What came while no plant was open has yet to be drawn.
+  const isOpened = parts.view?.file && !state.view?.file;
   Object.assign(state, parts);
-  for (const { topics, listener } of listeners) if (topics.some((topic) => topic in parts)) listener();
+  for (const { topics, listener } of listeners) if (isOpened || topics.some((topic) => topic in parts)) listener();
 }
 
 export function connect() {
@@ -111,14 +112,14 @@ export const blockNamed = (name) => state.view.diagram.nodes.find((node) => node
 export const wireNamed = (name) => state.view.diagram.wires.find((wire) => wire.name === name);
 export const isHere = (scope) => String(scope) === String(state.view.scope);
 
-/** @param {string | null} prefix */
-export async function enter(scope, prefix = scope.length ? null : "") {
-  await change("enter", { scope });
-  set({ prefix, selection: { blocks: [], wire: null } });
+/** @param {string | null} through  the block of the open diagram that is that subsystem */
+export async function enter(scope, through = null) {
+  await change("enter", { scope, through });
+  select();
 }
 
 /** How the results name a wire of the open diagram; null if they do not. */
 export function inResults(/** @type {Wire} */ wire) {
-  const outside = (end) => (blockOf(end) === "weather" ? end : state.prefix + end);
-  return state.prefix === null ? null : wire.inner.map(outside).join(" -> ");
+  const outside = (end) => (blockOf(end) === "weather" ? end : state.view.prefix + end);
+  return state.view.prefix === null ? null : wire.inner.map(outside).join(" -> ");
 }

@@ -56,6 +56,8 @@ interface Wire {
   target: string;
   /** Its two ends within any subsystems, as the results name them. */
   inner: [string, string];
+  /** Made by a formula that names the signal. */
+  implied: boolean;
 }
 
 interface Field {
@@ -113,6 +115,9 @@ interface View {
   readable: boolean;
   scope: string[];
   scopes: string[][];
+  /** The block by which the open subsystem was entered, such as `east/`; null if its results are not known. */
+  prefix: string | null;
+  currency: string;
   subsystemFiles: Record<string, string>;
   sections: Record<string, { description: string; value: any }>;
   diagram: {
@@ -165,8 +170,6 @@ interface State {
   notice: string | null;
   instant: Instant | null;
   selection: { blocks: string[]; wire: string | null };
-  /** The block by which the open subsystem was entered, such as `east/`; null if its results are not known. */
-  prefix: string | null;
   showsText: boolean;
   isConnected: boolean;
 }

@@ -24,5 +24,5 @@ class Job(NamedTuple):
 def weather_from(folder: Path, source: str | None) -> str | None:
     """In the editor, a weather file is named from the plant file's folder, as a series is."""
     if not source or source.startswith("~") or ":" in source.partition("#")[0]:
-        return source
+        return source or None
     return str(folder / source)

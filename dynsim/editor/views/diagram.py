@@ -2,21 +2,21 @@
 
 import dataclasses
 import math
-import re
 from typing import Any
 
 from dynsim.editor.views import forms
-from dynsim.editor.views.reading import Reading, Scope, block_of, mapping_at
+from dynsim.editor.views.reading import IMPLIED, Reading, Scope, Wire, block_of, mapping_at
+from dynsim.model import wiring_diagram
 from dynsim.model.block import Block
 from dynsim.model.fields import REQUIRED, Field, Input, Output
 from dynsim.model.plant import Plant
 from dynsim.model.ports import SIGNAL, PortField
 from dynsim.model.wiring import WEATHER, port_variables
 from dynsim.plant_files.connections import field_at
-from dynsim.report.figures.style import unit_text
+from dynsim.support.errors import InputError
 
 GRID, HEAD, ROW = 8, 40, 16
-_SIZES = ("capacity", "area", "volume", "peak_power")
+_MOST_BLOCKS, _MOST_SIGNAL_PINS = 1000, 8
 _SYMBOL, _NARROWEST, _WIDEST = 46, 88, 280
 
 
@@ -58,8 +58,13 @@ class Diagram:
     def __init__(self, reading: Reading, scope: Scope) -> None:
         self._plant, self._body = reading.plant_of(scope), reading.body(scope)
         self.forms: dict[str, Any] = {}
-        self.nodes = {name: self._node(name, entry) for name, entry in mapping_at(self._body, "blocks").items()}
         self.wires = {wire.name: wire for wire in reading.wires(scope)}
+        self._fed = {wire.target for wire in self.wires.values()}
+        blocks = mapping_at(self._body, "blocks")
+        if max(len(blocks), len(self.wires) // 3) > _MOST_BLOCKS:
+            limits = f"{_MOST_BLOCKS:,} blocks and {3 * _MOST_BLOCKS:,} connections"
+            raise InputError(f"a diagram holds up to {limits}; group some into subsystems")
+        self.nodes = {name: self._node(name, entry) for name, entry in blocks.items()}
         self.ends: dict[str, tuple[Pin, Pin]] = {}
         for name, wire in self.wires.items():
             fields = [field_at(self._plant, end) for end in (wire.source, wire.target)]
@@ -67,12 +72,21 @@ class Diagram:
             is_signal = isinstance(fields[1], Input) or isinstance(fields[0], Output)
             kind = SIGNAL if is_signal else kinds[0] if kinds else "unknown"
             self.ends[name] = (self._pin(wire.source, True, kind, name), self._pin(wire.target, False, kind, name))
+        self._add_formulas_wires(reading.formulas_wires(scope))
         exposed = {str(inner): outer for outer, inner in mapping_at(self._body, "expose").items()}
         for node in self.nodes.values():
             for pin in node.pins:
                 if outer := exposed.get(f"{node.name}.{pin.name}"):
                     pin.needed, pin.label = False, f"{pin.name} ⇄ {outer}" if outer != pin.name else f"⇄ {outer}"
             _size(node)
+
+    def _add_formulas_wires(self, wires: dict[Wire, str]) -> None:
+        for wire, setting in wires.items():
+            source, target, reader = wire.source, wire.target, wire.target.partition(".")[0]
+            if reader in self.nodes and block_of(source) in {*self.nodes, "weather"} - {reader}:
+                ends = self._pin(source, True, SIGNAL, wire.name), self._pin(target, False, SIGNAL, wire.name)
+                ends[1].label = setting.removesuffix(".value")
+                self.wires[wire.name], self.ends[wire.name] = wire, ends
 
     def _node(self, name: str, entry: Any) -> Node:
         settings = dict(entry) if isinstance(entry, dict) else {"type": entry}
@@ -84,12 +98,18 @@ class Diagram:
         if node.form not in self.forms:
             self.forms[node.form] = forms.block_form(block)
         node.passages = forms.passages(block)
-        first = [each["name"] for each in self.forms[node.form]["fields"] if not each["isCost"]][:2]
-        given = [value for each in (*_SIZES, *first) if isinstance(value := settings.get(each), str)]
-        caption = next((each for each in given if re.fullmatch(r"(?!0 )[\d.]{1,8} \S{1,8}", each)), "")
-        node.caption = caption and unit_text(caption)
+        if isinstance(block, Block):
+            node.caption = wiring_diagram._size(
+                block, {end.partition(".")[2] for end in self._fed if block_of(end) == name}
+            )
         for member, field, is_given in _members(block):
             self._declare(node, member, field, is_given)
+        # A controller with several outputs, or a subsystem, shows them all. Other blocks' are found by dragging.
+        is_bare = not any(pin.out or pin.kind != SIGNAL for pin in node.pins) or isinstance(block, Plant)
+        named = [each for each in node.outputs if not each["atPort"]]
+        if is_bare and len(named) <= _MOST_SIGNAL_PINS:
+            new = [each for each in named if all(pin.name != each["name"] for pin in node.pins)]
+            node.pins += [Pin(each["name"], True, SIGNAL, unit=each["unit"], hint=each["description"]) for each in new]
         return node
 
     def _declare(self, node: Node, name: str, field: Field | None, is_given: bool) -> None:
@@ -108,7 +128,7 @@ class Diagram:
                 node.pins.append(Pin(name, False, SIGNAL, unit=forms.unit_of(field), needed=is_needed, hint=hint))
         elif isinstance(field, Output) and not field.array:
             node.outputs.append(_signal(name, forms.unit_of(field), hint))
-            if name == "output" or name.startswith("wanted_"):
+            if name.rpartition(".")[2] == "output" or name.startswith("wanted_"):
                 node.pins.append(Pin(name, True, SIGNAL, unit=forms.unit_of(field), hint=hint))
 
     def _pin(self, end: str, out: bool, kind: str, wire: str) -> Pin:
@@ -143,6 +163,7 @@ class Diagram:
                 "kind": self.ends[name][1].kind,
                 "source": wire.source,
                 "target": wire.target,
+                "implied": wire.entry == IMPLIED,
                 "inner": [self._plant._resolve(end) for end in (wire.source, wire.target)],
             }
             for name, wire in self.wires.items()
@@ -184,11 +205,13 @@ def _text_width(text: str, size: float) -> float:
 
 def _size(node: Node) -> None:
     sides = [sorted(node.side(out), key=lambda pin: pin.kind == SIGNAL) for out in (False, True)]
-    rows = [0.0] * max(map(len, sides))
+    rows = [8.0] * max(map(len, sides))
     for pins in sides:
         for row, pin in enumerate(pins):
-            pin.y, pin.label = HEAD + ROW * row + ROW // 2, pin.label or pin.name
-            rows[row] += _text_width(pin.label, 11.4) + 14
-    head = _SYMBOL + max(_text_width(node.name, 14.8), _text_width(node.caption or node.type, 11))
+            pin.y, pin.label = HEAD + ROW * row + ROW // 2, pin.label or pin.name.removesuffix(".output")
+            rows[row] += _text_width(pin.label, 11.4) + 10
+    # Room for one more digit keeps the block's width while a slider moves.
+    caption = node.caption.rjust(9, "0") if node.caption else node.type or "missing"
+    head = _SYMBOL + max(_text_width(node.name, 14.8), _text_width(caption, 11))
     node.width = min(math.ceil(max(head, *rows, _NARROWEST) / GRID) * GRID, _WIDEST)
     node.height = HEAD + ROW * len(rows) + GRID * bool(rows)

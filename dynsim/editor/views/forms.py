@@ -22,6 +22,7 @@ from dynsim.model.fields import (
     Setting,
     follows_wiring,
 )
+from dynsim.model.functions.formula import FormulaParam
 from dynsim.model.functions.table import TableParam
 from dynsim.model.plant import Plant
 from dynsim.model.ports import PortField
@@ -35,6 +36,7 @@ from dynsim.support.units import readable_unit
 
 _KINDS = {
     Parts: "parts",
+    FormulaParam: "formula",
     TableParam: "table",
     Choice: "choice",
     Flag: "flag",
@@ -69,8 +71,9 @@ def _usual(unit: str) -> str:
 
 
 def field_form(name: str, field: Setting) -> dict[str, Any]:
-    other = "file" if name == "file" else "mapping" if getattr(field, "by_name", False) else "other"
+    other = "file" if name == "file" else "other"
     kind = next((kind for declared, kind in _KINDS.items() if isinstance(field, declared)), other)
+    kind = "formulas" if isinstance(field, FormulaParam) and field.by_name else kind
     bounds = field.bounds if isinstance(field, Param) else {}
     return {
         "name": name,

@@ -9,7 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dynsim.model.block import Block
+from dynsim.model.functions.formula import FormulaBlock
+from dynsim.model.functions.wires import wire_formulas
 from dynsim.model.plant import Plant
+from dynsim.model.wiring_diagram import leaves
 from dynsim.plant_files.connections import connections_meant
 from dynsim.plant_files.loading import mistakes_in
 from dynsim.plant_files.plant_file import ARROW, read_plant_document
@@ -19,6 +22,8 @@ from dynsim.support.errors import InputError, error_text
 
 #: Which diagram of a file: () for the plant, ("reference",) or ("subsystems", NAME).
 Scope = tuple[str, ...]
+#: The `entry` of a wire that a formula makes.
+IMPLIED = -1
 
 
 class Wire(NamedTuple):
@@ -81,6 +86,14 @@ class Reading:
             self.plant, self.own_types, self.subsystems = read_plant_document(self.document, path)
         except InputError as error:
             self._refusals = error.problems
+        except Exception as error:  # a user's own block may raise anything
+            self._refusals = [error_text(error)]
+
+    @classmethod
+    def refused(cls, reason: str, path: Path) -> "Reading":
+        reading = cls("", path)
+        reading._refusals = [reason]
+        return reading
 
     @functools.cached_property
     def mistakes(self) -> list[Mistake]:
@@ -127,3 +140,12 @@ class Reading:
                 meant = connections_meant(plant, *ends)
                 wires.append(Wire(entry, hop, *(meant[0] if len(meant) == 1 else ends)))
         return wires
+
+    def formulas_wires(self, scope: Scope) -> dict[Wire, str]:
+        """Those that formulas make by naming a signal, each with the setting that holds the formula."""
+        plant = self.plant_of(scope)
+        copies = {
+            name: each._copy() if isinstance(each, FormulaBlock) else each for name, each in leaves(plant).items()
+        }
+        found = wire_formulas(copies, plant._resolve)
+        return {Wire(IMPLIED, 0, each.source, each.target): each.setting.partition(".")[2] for each in found}

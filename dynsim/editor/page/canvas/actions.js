@@ -1,7 +1,7 @@
 // What can be done to the selection, from the keyboard, a menu or the form.
 
-import { askForText } from "../popups.js";
-import { blockNamed, change, edit, enter, state } from "../state.js";
+import { askForText, toast } from "../popups.js";
+import { blockNamed, change, edit, enter, state, wireNamed } from "../state.js";
 import { draw } from "./drawing.js";
 import { GRID } from "./routing.js";
 import { holdStill } from "./viewport.js";
@@ -32,7 +32,8 @@ export function mirror() {
 
 export function remove() {
   const { blocks, wire } = state.selection;
-  if (blocks.length || wire) edit("delete", { blocks, wires: wire ? [wire] : [] });
+  if (wireNamed(wire)?.implied) toast("a formula makes this connection; change the formula");
+  else if (blocks.length || wire) edit("delete", { blocks, wires: wire ? [wire] : [] });
 }
 
 export function duplicate() {
@@ -56,7 +57,7 @@ export function openSubsystem(name) {
   const { type } = /** @type {Block} */ (blockNamed(name));
   const file = state.view.subsystemFiles[type];
   if (file) return openBeside(file);
-  return enter(["subsystems", type], state.prefix === null ? null : `${state.prefix}${name}/`);
+  return enter(["subsystems", type], name);
 }
 
 export const openBeside = (file) => change("open", { name: state.view.file.name.replace(/[^/]*$/, "") + file });

@@ -100,7 +100,7 @@ const squeezed = (text, room, letter) => (text.length * letter > room ? { textLe
 
 function drawBlock({ block, marks, layers, faults, isSelected }) {
   const { name, width, height } = block;
-  const caption = layers ? layerCaption(layers) : block.caption || block.type || "no such block";
+  const caption = layers ? layerCaption(layers) : block.caption || block.type || "missing";
   const props = {
     key: name,
     "data-subject": block.subject,
@@ -157,12 +157,13 @@ function drawAll() {
   });
   const drawnBlocks = view.diagram.nodes.map((block) => {
     const { accepts } = passing;
-    const isNamed = (problem) => state.prefix !== null && ` ${problem}`.includes(` ${state.prefix}${block.name}:`);
+    const isNamed = (problem) =>
+      state.view.prefix !== null && ` ${problem}`.includes(` ${state.view.prefix}${block.name}:`);
     const faults = view.mistakes.filter((each) => each.block === block.name).map((each) => each.text);
     return remembered(drawBlock, {
       block: { ...block, settings: null, inputs: null, outputs: null },
       marks: accepts ? block.pins.map((pin) => (accepts(block, pin) ? "fits" : "unfit")) : [],
-      layers: state.prefix === null ? null : instant?.layers[state.prefix + block.name],
+      layers: state.view.prefix === null ? null : instant?.layers[state.view.prefix + block.name],
       faults: [...faults, ...status.problems.filter(isNamed)],
       isSelected: selection.blocks.includes(block.name),
     });
@@ -189,7 +190,7 @@ export function draw() {
   drawnDiagram = diagram;
 }
 
-on("view selection instant prefix", draw);
+on("view selection instant", draw);
 on("status", () => {
   if (drawnProblems !== String(state.status.problems)) draw();
   drawnProblems = String(state.status.problems);

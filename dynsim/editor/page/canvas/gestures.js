@@ -157,6 +157,7 @@ function moveBlocks(press, /** @type {Block} */ block) {
 function pullWire(press, /** @type {Block} */ pressedBlock, /** @type {Pin} */ pressedPin) {
   const isSelected = (name) => name === state.selection.wire;
   const moved = pressedPin.wires.find(isSelected) ?? (takesMany(pressedPin) ? null : (pressedPin.wires[0] ?? null));
+  if (wireNamed(moved)?.implied) return select([], moved);
   const all = state.view.diagram.nodes.flatMap((block) => block.pins.map((pin) => ({ block, pin })));
   const isFarEnd = ({ pin }) => moved && pin.out !== pressedPin.out && pin.wires.includes(moved);
   const { block, pin } = all.find(isFarEnd) ?? { block: pressedBlock, pin: pressedPin };

@@ -49,6 +49,8 @@ const BY_NAME = [
   [/^Sum$/, `${CIRCLE}M12 8v8M8 12h8`],
   [/^Difference$/, `${CIRCLE}M8 12h8`],
   [/^Product$/, `${CIRCLE}M9 9l6 6m0-6-6 6`],
+  [/Lookup|Curve/, "M3 3v18h18M6 17l5-2 4-6 6-3"],
+  [/Mode/, "M6 9a3 3 0 1 0 0 6 3 3 0 0 0 0-6M18 9a3 3 0 1 0 0 6 3 3 0 0 0 0-6M7 7q5-5 10 0m0 10q-5 5-10 0"],
   [/Formula|Expression/, "M12 4c-6-1-2 17-8 16M4 10h8m2 2 7 8m0-8-7 8"],
   [/^Weather$/, "M12 8a4 4 0 1 0 0 8 4 4 0 0 0 0-8M12 2v3m0 14v3M2 12h3m14 0h3M5 5l2 2m10 10 2 2M5 19l2-2M17 7l2-2"],
 ];

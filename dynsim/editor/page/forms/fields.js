@@ -13,6 +13,9 @@ const FILE_NAME = /\.(csv|xlsx?|txt|tsv|dat|gz|fmu)\b/i;
 
 const isFile = (value) => (isMapping(value) ? "file" in value : typeof value === "string" && FILE_NAME.test(value));
 
+/** Declarations say EUR for the plant's currency. */
+const inCurrency = (text) => (typeof text === "string" ? text.replace(/\bEUR\b/, state.view.currency) : text);
+
 function pickFile(
   /** @type {Place} */ place,
   /** @type {Field} */ field,
@@ -64,7 +67,7 @@ function inputKinds(
 }
 
 function input(/** @type {Place} */ place, /** @type {Field} */ field, target) {
-  const wire = state.view.diagram.wires.find((each) => each.target === target);
+  const wire = state.view.diagram.wires.find((each) => each.target === target && !each.implied);
   const value = read(place) ?? field.default;
   const kinds = inputKinds(place, field, target, wire);
   if (wire) {
@@ -144,7 +147,9 @@ function controlsFor(/** @type {Place} */ place, /** @type {Field} */ field, own
       return parts(place, field, owner);
     case "file":
       return { beside: fileButton(place, field, value) };
-    case "mapping": {
+    case "formula":
+      return { below: h("div.row", {}, valueBox(place, field)) };
+    case "formulas": {
       const mapping = value ?? field.default ?? {};
       if (isMapping(mapping)) return { below: mappingEditor({ ...place, base: place.base ?? mapping }, mapping) };
     }
@@ -160,6 +165,7 @@ export function fieldRow(
   owner,
   /** @type {Mistake[]} */ mistakes,
 ) {
+  field = { ...field, usualUnit: inCurrency(field.usualUnit), default: inCurrency(field.default) };
   const { beside, below } = /** @type {{beside?: any, below?: any}} */ (controlsFor(place, field, owner));
   const name = field.name.split("_").map((word, index) => [index > 0 && ["_", h("wbr", {})], word]);
   const help = [field.description, field.allowed].filter(Boolean).join("; ");

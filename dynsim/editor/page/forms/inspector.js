@@ -22,9 +22,9 @@ const actions = (leftOut = "") =>
 const back = () => iconButton("close", "Back to the plant's settings (Esc)", () => select());
 
 function outputs(/** @type {Block} */ block) {
-  const start = `${state.prefix}${block.name}`;
+  const start = `${state.view.prefix}${block.name}`;
   const isOwn = ([name, _description]) =>
-    state.prefix !== null && [".", "/"].some((sign) => name.startsWith(start + sign));
+    state.view.prefix !== null && [".", "/"].some((sign) => name.startsWith(start + sign));
   const row = ([name, description]) =>
     h(
       "div.field",
@@ -133,12 +133,12 @@ function wireForm(/** @type {Wire} */ wire) {
   return [
     h("header", {}, h("h2", {}, wire.kind === "unknown" ? "Connection" : `Connection for ${wire.kind}`), back()),
     end("from", wire.source),
-    end("to", wire.target),
-    h("p.hint", {}, "Drag either end to another port to rewire it."),
+    end("to", wire.implied ? blockOf(wire.target) : wire.target),
+    h("p.hint", {}, wire.implied ? "A formula names this signal." : "Drag either end to another port to rewire it."),
     faults(state.view.mistakes.filter((each) => each.wires.includes(wire.name))),
     order(wire, "target"),
     order(wire, "source"),
-    actions(),
+    !wire.implied && actions(),
   ];
 }
 

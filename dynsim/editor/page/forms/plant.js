@@ -23,6 +23,7 @@ const FIRST_EVENTS = {
   release: { at: "07-02 14:00" },
 };
 const USUAL_TIMING = { at: "07-02 10:00", duration: "4 h" };
+const DEFAULTS = { step: "1 h", currency: "EUR" };
 const USUAL_ECONOMICS = 5;
 const [LISTS, MAPPINGS] = [
   ["notes", "python"],
@@ -60,7 +61,10 @@ function sectionRow(name) {
     value: asText(value),
     onchange: (event) => write(place, event.target.value.trim() || null),
   });
-  const box = name === "description" ? area : valueBox(place)[0];
+  const box =
+    name === "description"
+      ? area
+      : valueBox(place, { default: DEFAULTS[name], usualUnit: name === "step" ? "min" : "" })[0];
   return h(
     "div.field",
     { key: name, class: mistakesIn(name).length && "wrong" },
@@ -93,7 +97,10 @@ function economics() {
   const fields = state.view.plantForms.economics;
   const own = (field) => mistakes.filter((each) => each.setting === field.name);
   const row = (field) => fieldRow({ path: ["economics", field.name] }, field, "economics", own(field));
-  const isUsual = (field, index) => index < USUAL_ECONOMICS || read({ path: ["economics", field.name] }) !== null;
+  const isUsual = (field, index) =>
+    index < USUAL_ECONOMICS ||
+    ![null, field.default].includes(read({ path: ["economics", field.name] })) ||
+    own(field).length > 0;
   return [
     faults(mistakes.filter((each) => !fields.some((field) => field.name === each.setting))),
     fields.filter(isUsual).map(row),
@@ -217,7 +224,6 @@ function requirements() {
 
 export function plantForm(redraw) {
   const { sections, scope } = state.view;
-  const isGiven = (name) => read({ path: [name] }) !== null;
   /** @type {[string, string[], Function][]} A title, the sections under it, and its form. */
   const special = [
     ["Economics", ["economics"], economics],
@@ -227,7 +233,7 @@ export function plantForm(redraw) {
     ["Solar accounts", ["solar_installation", "solar_heat_at"], solarAccounts],
   ];
   const isWrong = (names) => names.some((name) => mistakesIn(name).length);
-  const first = (scope.length > 1 ? ["description", "expose"] : ["name", "description", "step"]).filter(
+  const first = (scope.length > 1 ? ["description", "expose"] : ["name", "description", "step", "currency"]).filter(
     (name) => name in sections,
   );
   const placed = [...first, "subsystems", ...special.flatMap(([, names]) => names)];
@@ -244,7 +250,7 @@ export function plantForm(redraw) {
     isHere([]) && fold("Weather and period", true, false, period()),
     special
       .filter(([, names]) => names[0] in sections)
-      .map(([title, names, form]) => fold(title, names.some(isGiven), isWrong(names), form(redraw))),
+      .map(([title, names, form]) => fold(title, false, isWrong(names), form(redraw))),
     others.length > 0 && fold("Own blocks, notes and more", false, isWrong(others), others.map(sectionRow)),
   ];
 }

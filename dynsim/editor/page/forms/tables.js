@@ -56,7 +56,7 @@ export function scheduleEditor(/** @type {Place} */ place, /** @type {Field} */ 
 
 /** Names with their values, such as a subsystem's exposed ports or a formula for each mode. */
 export function mappingEditor(/** @type {Place} */ place, mapping) {
-  return h("div.nested", {}, entryRows(place, mapping, {}, freeKey(mapping, "name")));
+  return h("div.nested.named", {}, entryRows(place, mapping, {}, freeKey(mapping, "name")));
 }
 
 /** The point after the last of an axis. */

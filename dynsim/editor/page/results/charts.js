@@ -47,11 +47,12 @@ function withPinned(chart, pinned) {
 function fitted(name, chart, pinned, width, height) {
   const layout = { ...chart.layout, title: undefined, width, height, margin: MARGINS[name], font: FONT };
   if (name === "sankey") {
-    const isTight = height < 320;
+    // The report gives each node of the fullest column 55 pixels, and 240 to the rest.
+    const isTight = height < 0.9 * (chart.layout.height - 240) + 30;
     const [flows] = chart.data;
     // Where there is little room, the amounts are left to the pointer.
     const label = flows.node.label.map((each) => (isTight ? each.split("<br>")[0] : each));
-    const node = { ...flows.node, label, pad: isTight ? 14 : 28, hoverinfo: "all" };
+    const node = { ...flows.node, label, pad: isTight ? 14 : 26, hoverinfo: "all" };
     const hover = { hovertemplate: "%{label}<br>%{value}<extra></extra>" };
     return {
       layout,

@@ -99,6 +99,7 @@ function draw() {
   const isPair = ["months", "sankey"].includes(tab) && byId("totals").clientWidth >= ROOM_FOR_TWO;
   const shown = isPair ? ["months", "sankey"] : [tab];
   panel.classList.toggle("stale", ["blocked", "failed", "stopped", "waiting"].includes(status.state));
+  panel.classList.toggle("none", !results);
   render(byId("headlines"), headlines());
   render(byId("tabs"), tabs(shown));
   for (const name of CHARTS) byId(name).hidden = !shown.includes(name);

@@ -235,7 +235,7 @@ function followSelection() {
   const { blocks, wire } = state.selection;
   const selected = wireNamed(wire);
   if (selected) plotOnly(state.results?.wires[inResults(selected) ?? ""] ?? null);
-  else if (blocks.length === 1 && state.prefix !== null) plotOnly(null, state.prefix + blocks[0]);
+  else if (blocks.length === 1 && state.view.prefix !== null) plotOnly(null, state.view.prefix + blocks[0]);
 }
 
 on("selection", followSelection);
