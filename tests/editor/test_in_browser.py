@@ -85,7 +85,8 @@ def test_one_edit_of_the_dairy_changes_one_line_and_its_results(editor):
     before = path.read_text(encoding="utf-8")
     open_plant(editor, "dairy.yaml")
     first = editor.summary()
-    assert editor.page.locator('.entry[data-key="MilkChiller"]').count() == 1
+    editor.page.locator("#search").fill("incoming milk")
+    editor.expect(editor.page.locator("#palette .entry")).to_have_text(["MilkChiller"])
     editor.click("Pin this run")
     editor.select("tank")
     editor.type("tank.volume", "-1")
@@ -249,7 +250,7 @@ def test_every_layout_and_template_runs_and_is_saved_unchanged(editor):
         assert name in registry.layouts() or text == source.read_text(encoding="utf-8")
         expected = comparable(dynsim.simulate(name, record=[]).summary)
         for key, value in comparable(summary).items():
-            assert value == pytest.approx(expected[key], rel=1e-9, abs=1e-9), (name, key)
+            assert value == expected[key] or value == pytest.approx(expected[key], rel=1e-9, abs=1e-9), (name, key)
         editor.expect(editor.page.locator("#time .scatterlayer .trace").first).to_be_attached()
         editor.click("dynsim")
 
