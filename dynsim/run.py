@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
+from dynsim.engine.carry_over import Contents, changed_contents, fill_stores
 from dynsim.engine.externals import Externals
 from dynsim.engine.handover import Column, Event, RunSetup, Totals
 from dynsim.engine.jit import library
@@ -30,9 +31,10 @@ from dynsim.support.money import EURO
 from dynsim.support.progress import Progress
 
 _YEAR = 365 * 86400.0
-_MOST_REFERENCES = 32
+_MOST_KEPT = 32
 _references: dict[tuple[Any, ...], Results] = {}
-_references_lock = threading.Lock()
+_kept_lock = threading.Lock()
+_warmed: dict[tuple[Any, ...], Contents] = {}
 
 
 class Player(Protocol):
@@ -46,6 +48,7 @@ class Run:
     """`period` is a timeline, or the fields of a `Period`, from which the weather makes one.
 
     `record_every` is in seconds. `unsized` is the plant as it was given, if an earlier run has sized it.
+    The stores start with `contents`, or else with what the plant's warm-up leaves in them.
     """
 
     def __init__(
@@ -59,6 +62,7 @@ class Run:
         compiled: bool = True,
         record_every: float | None = None,
         unsized: Plant | None = None,
+        contents: Contents | None = None,
     ) -> None:
         self.progress = progress = progress or Progress(False)
         self.compiled = compiled = compiled and not library.jit_is_disabled()
@@ -85,6 +89,9 @@ class Run:
         self.machine = Machine(memory, weather, timeline, recorded, progress.compiling if compiled else None)
         self.externals = Externals(memory, progress.compiling if compiled else None)
         self.machine.values[memory.names["weather.latitude"]] = weather.latitude
+        if contents is None and plant.warm_up_years:
+            contents = _warmed_up(plant, weather, timeline, progress, compiled)
+        fill_stores(self.machine, contents or {})
         self.first_state = self.machine.state()
         columns, first = [], 0
         for name, (unit, description, is_state, _) in chosen.items():
@@ -199,7 +206,7 @@ class Run:
         if plant is None:
             return None
         key = (simulation_key(plant), weather.digest, timeline)
-        with _references_lock:
+        with _kept_lock:
             known = _references.get(key)
         if known is not None:
             return known.repriced(plant)
@@ -207,15 +214,41 @@ class Run:
             results = Run(plant, weather, timeline, progress=self.progress, compiled=self.compiled).whole()
         except (InputError, SimulationError) as error:
             raise type(error)(f"in the reference plant: {error}") from None
-        with _references_lock:
+        with _kept_lock:
             _references[key] = results
-            if len(_references) > _MOST_REFERENCES:
+            if len(_references) > _MOST_KEPT:
                 del _references[next(iter(_references))]
         return results
 
     def whole(self) -> Results:
         self.advance(self.machine.timeline.steps - self.machine.steps_done)
         return self.recorder.finish(self.totals())
+
+
+def _warmed_up(plant: Plant, weather: Weather, timeline: Timeline, progress: Progress, compiled: bool) -> Contents:
+    """Repeats the run's first year at the plant's own step, so that runs at any step start alike."""
+    year = Timeline(timeline.start, plant.step, int(_YEAR // plant.step), timeline.timezone, timeline.nominal)
+    key = (simulation_key(plant), weather.digest, year)
+    with _kept_lock:
+        known = _warmed.get(key)
+    if known is not None:
+        return known
+    contents: Contents = {}
+    for number in range(1, plant.warm_up_years + 1):
+        progress.say(f"Warming up: year {number} of {plant.warm_up_years}")
+        try:
+            run = Run(plant, weather, year, compiled=compiled, contents=contents)
+            run.advance(year.steps)
+        except InputError as error:
+            raise InputError(f"the warm-up needs a whole year of inputs, or else warm_up_years=0: {error}") from None
+        except SimulationError as error:
+            raise SimulationError(f"in year {number} of the warm-up: {error}") from None
+        contents |= changed_contents(run.machine, run.first_state.values)
+    with _kept_lock:
+        _warmed[key] = contents
+        if len(_warmed) > _MOST_KEPT:
+            del _warmed[next(iter(_warmed))]
+    return contents
 
 
 def _sized(plant: Plant, weather: Weather, progress: Progress, compiled: bool) -> Plant:

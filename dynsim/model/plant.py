@@ -24,6 +24,7 @@ MOST_BLOCKS = 20_000
 RESERVED_NAMES = ("weather", "economics")
 _NAME = re.compile(r"[^\W\d][\w-]*")
 _STEP = Param("s", "time step", at_least=1, at_most=3600)
+_WARM_UP = Param("1", "years of warm-up", at_least=0, at_most=100, integer=True)
 _Added = TypeVar("_Added", bound="Block | Plant")
 
 
@@ -36,6 +37,7 @@ class Plant:
     def __init__(self, name: str = "plant", step: float | str = 3600.0, description: str = "") -> None:
         self.name, self.description = name, description
         self.step = step
+        self.warm_up_years = 0
         self.economics = Economics()
         self.currency = EURO
         #: What one unit of each other currency is worth in the plant's, such as `{"EUR": 1.1}`.
@@ -76,6 +78,18 @@ class Plant:
     @step.setter
     def step(self, value: float | str) -> None:
         self._step = parse_step(value)
+
+    @property
+    def warm_up_years(self) -> int:
+        """Years that are simulated ahead of every run and discarded, so that its stores start as they are in use."""
+        return self._warm_up_years
+
+    @warm_up_years.setter
+    def warm_up_years(self, value: int | str) -> None:
+        try:
+            self._warm_up_years = int(_WARM_UP.parse(value))
+        except InputError as error:
+            raise InputError(f"warm_up_years {error}") from None
 
     @property
     def currency(self) -> str:
@@ -165,6 +179,9 @@ class Plant:
 
     def set(self, key: str, value: Any, folder: Path | None = None) -> None:
         """Change one setting: `tank.zones`, `tank.top.height`, `subsystem/pump.flow` or `economics.lifetime`."""
+        if key == "warm_up_years":
+            self.warm_up_years = value
+            return
         name, _, setting = self._resolve(key).partition(".")
         if name == "economics":
             known = [field.name for field in dataclasses.fields(Economics)]

@@ -35,8 +35,9 @@ def builder(source: Any) -> _Build:
     build = _opened(source)
 
     def with_settings(settings: Mapping[str, Any]) -> Plant:
-        plant = build({key: value for key, value in settings.items() if "." not in key})
-        _set_all(plant, {key: value for key, value in settings.items() if "." in key})
+        afterwards = {key: value for key, value in settings.items() if "." in key or key == "warm_up_years"}
+        plant = build({key: value for key, value in settings.items() if key not in afterwards})
+        _set_all(plant, afterwards)
         return plant
 
     return with_settings

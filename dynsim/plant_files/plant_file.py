@@ -26,6 +26,7 @@ SECTIONS = {
     "name": "The plant's name in summaries and reports.",
     "description": "What the plant is.",
     "step": "The usual time step, from 1 s to 1 h.",
+    "warm_up_years": "Years that are simulated first and discarded, so that seasonal stores start as in use.",
     "currency": "The currency of all results, such as USD; EUR unless given.",
     "exchange_rates": "What one unit of each other currency is worth in the plant's.",
     "python": "Python files with blocks of your own. They are run when the plant is read.",
@@ -159,6 +160,8 @@ class _Reader:
         plant = Plant(self.text(data, (*key, "name")) or name, description=self.text(data, (*key, "description")) or "")
         if step := self.text(data, (*key, "step")):
             self.attempt((*key, "step"), setattr, plant, "step", step)
+        if years := self.text(data, (*key, "warm_up_years")):
+            self.attempt((*key, "warm_up_years"), setattr, plant, "warm_up_years", years)
         for block_name, entry in self.mapping(data, (*key, "blocks")).items():
             self.add_block(plant, block_name, entry, (*key, "blocks", block_name))
         if not data.get("blocks"):

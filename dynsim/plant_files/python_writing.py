@@ -81,7 +81,15 @@ def _statements(plant: Plant, functions: Mapping[Plant, str], folder: Path) -> I
     yield from (f"plant.{name} = {_literal(value)}" for name, value in currency_sections(plant).items())
     if economics := economics_of(plant):
         yield from _call("plant.economics = Economics", _keywords(economics))
-    for name in ("solar_installation", "solar_heat_at", "figures", "notes", "scenario", "requirements"):
+    for name in (
+        "warm_up_years",
+        "solar_installation",
+        "solar_heat_at",
+        "figures",
+        "notes",
+        "scenario",
+        "requirements",
+    ):
         if value := getattr(plant, name):
             yield f"plant.{name} = {_literal(value)}"
 

@@ -25,6 +25,7 @@ def plant_file_schema(block_types: Mapping[str, type[Block]]) -> _Schema:
     sections: dict[str, _Schema] = {
         "format_version": {"const": FORMAT_VERSION},
         "name": _SCALAR,
+        "warm_up_years": {"type": "integer", "minimum": 0},
         "step": {**_TEXT, "examples": ["10 min", "1 h"]},
         "subsystems": _by_name({"anyOf": [_TEXT, _defined("subsystem")]}),
         "blocks": _by_name(_defined("block")),

@@ -89,6 +89,8 @@ class _Writer:
         if plant.description:
             yield from _entry("description", plant.description)
         yield from _entry("step", format_quantity(plant.step, "s"))
+        if plant.warm_up_years:
+            yield from _entry("warm_up_years", str(plant.warm_up_years))
 
     def body(self, plant: Plant, with_economics: bool = True) -> Iterator[str]:
         yield from self.wiring(plant)

@@ -40,6 +40,7 @@ def simulation_key(plant: Plant) -> str:
         ],
         plant.flattened()._connections,
         (plant.step, plant.solar_heat_at, plant.scenario, plant.requirements, money),
+        *[plant.warm_up_years] * (plant.warm_up_years > 0),
         None if plant.sizer is None else fingerprint(plant.sizer),
         [(name, getattr(plant.economics, name)) for name in steering_economics(plant)],
         plant.solar_installation if steering.sizing else None,

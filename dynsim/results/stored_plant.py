@@ -18,7 +18,7 @@ from dynsim.plant_files.yaml_document import parse_document
 from dynsim.results import simulation_key
 from dynsim.support.errors import InputError
 
-_SECTIONS = ("step", "solar_heat_at", "scenario", "requirements", "currency", "exchange_rates")
+_SECTIONS = ("step", "warm_up_years", "solar_heat_at", "scenario", "requirements", "currency", "exchange_rates")
 # Settings that are now unset by default, with the default that earlier versions wrote out.
 _FORMER_DEFAULTS = {"azimuth": "180 deg"}
 
