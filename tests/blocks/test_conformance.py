@@ -25,7 +25,7 @@ from dynsim import (
     Stored,
 )
 from dynsim.model.block import Parts
-from dynsim.model.costs.terms import Ageing, CostTerm
+from dynsim.model.costs.terms import Ageing, is_term
 from dynsim.model.fields import Field, FluidParam, Internal, Setting
 from dynsim.model.ports import PortField
 from dynsim.plant_files.registry import block_types
@@ -124,7 +124,7 @@ def idle_settings(cases):
         usual = observed(bench)
         for member in bench.members(Setting):
             # Parts count by their own settings, and a fluid acts through its ports. Cost terms have their own tests.
-            if isinstance(member.field, Parts | FluidParam | CostTerm | Ageing) or member.path in proven:
+            if isinstance(member.field, Parts | FluidParam | Ageing) or is_term(member.field) or member.path in proven:
                 continue
             idle.add(member.path)
             for value in other_values(case, member):

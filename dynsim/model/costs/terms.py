@@ -13,12 +13,16 @@ _PER_SIZE = re.compile(r"[A-Z]{3}(?:/\((.+)\)|/([^/*()]+))?")
 _NEEDS_SIZE = "needs a reference_size, the size at which specific_cost holds"
 
 
-class CostTerm(Cost):
-    """A cost setting that the framework gave to a block. A block's own field of the same name keeps its own meaning."""
+def _term(name: str, unit: str, description: str, **bounds: Any) -> Cost:
+    term = Cost.__new__(Cost)
+    Param.__init__(term, unit, description, default=None, **bounds)
+    vars(term).update(name=name, _is_term=True)
+    return term
 
-    def __init__(self, name: str, unit: str, description: str, *, default: Any = None, **bounds: Any) -> None:
-        Param.__init__(self, unit, description, default=default, **bounds)
-        self.name = name
+
+def is_term(field: Any) -> bool:
+    """Whether the framework gave this setting to its block. A block's own of the same name keeps its own meaning."""
+    return getattr(field, "_is_term", False)
 
 
 class Ageing(Cost):
@@ -35,23 +39,23 @@ class Ageing(Cost):
 
 
 _OF_INVESTMENT = (
-    CostTerm("lifetime", "year", "years until it is replaced; unset, as long as the project", at_least=1, at_most=200),
-    CostTerm("maintenance_cost", "EUR/year", "upkeep; if unset, the plant's usual share of the investment", at_least=0),
+    _term("lifetime", "year", "years until it is replaced; unset, as long as the project", at_least=1, at_most=200),
+    _term("maintenance_cost", "EUR/year", "upkeep; if unset, the plant's usual share of the investment", at_least=0),
 )
-_EXPONENT = CostTerm(
+_EXPONENT = _term(
     "cost_exponent", "1", "the cost grows with size to this power; unset, in proportion", above=0, at_most=2
 )
 
 
 @functools.cache
-def _reference_size(unit: str) -> CostTerm:
-    return CostTerm("reference_size", unit, "size at which specific_cost holds, given a cost_exponent", above=0)
+def _reference_size(unit: str) -> Cost:
+    return _term("reference_size", unit, "size at which specific_cost holds, given a cost_exponent", above=0)
 
 
 @functools.cache
-def _inflation(price: str) -> CostTerm:
+def _inflation(price: str) -> Cost:
     description = f"yearly rise of {price}; unset, the plant's energy_inflation"
-    return CostTerm(f"{price}_inflation", "1", description, at_least=-0.5, at_most=1)
+    return _term(f"{price}_inflation", "1", description, at_least=-0.5, at_most=1)
 
 
 def add_cost_terms(kind: Any, has_investment: bool) -> None:
@@ -64,7 +68,7 @@ def add_cost_terms(kind: Any, has_investment: bool) -> None:
             terms += [_EXPONENT, _reference_size(size[1] or size[2] or "1")]
     for term in terms:
         present = getattr(kind, term.name, None)
-        if not hasattr(kind, term.name) or (isinstance(present, CostTerm) and present is not term):
+        if not hasattr(kind, term.name) or (is_term(present) and present is not term):
             setattr(kind, term.name, term)
 
 
@@ -81,7 +85,7 @@ def leading_prices(kind: type) -> dict[bool, Price]:
 
 def term_of(block: Any, name: str) -> float | None:
     """A term's value; None if it is unset, or if the block has no such term."""
-    value: float | None = vars(block)[name] if isinstance(block._settings.get(name), CostTerm) else None
+    value: float | None = vars(block)[name] if is_term(block._settings.get(name)) else None
     return value
 
 

@@ -1,6 +1,6 @@
 """Which signals have a value before the first step, for the controllers that sample them at its start."""
 
-from dynsim.model.fields import State, Stored
+from dynsim.model.fields import State
 from dynsim.model.ports import FLUID
 from dynsim.model.wiring import Signal, Wiring
 
@@ -14,10 +14,11 @@ def mark_late_inputs(wiring: Wiring) -> None:
 
 
 def _is_known(wiring: Wiring, signal: Signal) -> bool:
-    """The weather and states are known, and so is the temperature at which a stream leaves a store."""
+    """The weather and states are known, and so is the temperature at which a stream leaves a store or a pipe."""
     if signal.port is None:
         return signal.name not in wiring.members or isinstance(wiring.members[signal.name].field, State)
     outlet = signal.port.peer if signal.port.field.is_inlet else signal.port
     if outlet is None or outlet.field.kind != FLUID or signal.variable == "mass_flow":
         return False
-    return any(isinstance(field, Stored) for field in wiring.blocks[outlet.block]._fields.values())
+    block = wiring.blocks[outlet.block]
+    return block.inlet_tolerance is not None or getattr(block, "_is_line", False)
