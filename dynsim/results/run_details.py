@@ -17,6 +17,7 @@ from dynsim.model.wiring_diagram import Outline, leaves, outline
 from dynsim.results import simulation_key
 from dynsim.results.accounts import pricing, summary
 from dynsim.results.accounts.audit import WHOLE_PLANT, Flow
+from dynsim.results.accounts.block_notes import block_notes
 from dynsim.results.accounts.cost_notes import cost_doubts
 from dynsim.results.accounts.defocusing import defocusing_notes
 from dynsim.results.accounts.energy_totals import Energy, energy_of, heat_between
@@ -222,7 +223,8 @@ class Facts:
     def diagnosis(self) -> list[str]:
         explain = self._findings.explain
         notes = [*self._findings.notes, *(explain(self._totals, self.is_brief) if explain else ())]
-        return [*notes, *defocusing_notes(self._setup.assembly, self._totals.integrals, self.is_brief)]
+        run = self._setup.assembly, self._totals.integrals, self.is_brief
+        return [*notes, *defocusing_notes(*run), *block_notes(*run)]
 
     @property
     def step(self) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from dynsim.engine.handover import Totals
 from dynsim.model.assembly import Assembly
 from dynsim.model.fields import Gain, Loss
-from dynsim.model.ports import FLUID
+from dynsim.model.ports import FLUID, Port
 
 OUTSIDE = ""
 WHOLE_PLANT = "(plant)"
@@ -52,13 +52,18 @@ def balance_error(found: dict[str, float], all_flows: list[Flow], totals: Totals
     return worst / scale
 
 
+def _passage(assembly: Assembly, port: Port) -> str:
+    """All streams meet in a vessel, though its flows need not balance."""
+    return port.block if getattr(assembly.blocks[port.block], "_holds_mass", False) else port.passage
+
+
 def _circuits(assembly: Assembly) -> dict[str, str]:
     """For each passage, the name of the circuit that it is part of. No block's name has a space."""
     neighbours = collections.defaultdict(list)
     for link in assembly.links:
         if link.kind == FLUID:
-            neighbours[link.source.passage].append(link.target)
-            neighbours[link.target.passage].append(link.source)
+            neighbours[_passage(assembly, link.source)].append(link.target)
+            neighbours[_passage(assembly, link.target)].append(link.source)
     circuit_of: dict[str, str] = {}
     count = 0
     for passage, ports in neighbours.items():
@@ -66,7 +71,7 @@ def _circuits(assembly: Assembly) -> dict[str, str]:
             count += 1
             waiting = list(ports)
             while waiting:
-                if (reached := waiting.pop().passage) not in circuit_of:
+                if (reached := _passage(assembly, waiting.pop())) not in circuit_of:
                     circuit_of[reached] = f"circuit {count}"
                     waiting += neighbours[reached]
     return circuit_of
@@ -108,7 +113,7 @@ def flows(assembly: Assembly, totals: Totals) -> list[Flow]:
 def _exchanges(assembly: Assembly, totals: Totals) -> tuple[dict[tuple[str, str], float], dict[str, float]]:
     """What each block gives to each circuit, and the correction to the streams that it takes from outside.
 
-    The zero of enthalpy is arbitrary, so an open circuit's is moved to its coldest end.
+    The zero of enthalpy is arbitrary, so an open circuit's is moved to its coldest end, unless it has a vessel.
     """
     circuit_of = _circuits(assembly)
     # By block and passage: the energy and mass that leave it, net.
@@ -118,11 +123,16 @@ def _exchanges(assembly: Assembly, totals: Totals) -> tuple[dict[tuple[str, str]
     for link, energy, mass in zip(assembly.links, totals.link_energy, totals.link_mass, strict=True):
         if link.kind == FLUID:
             for port, sign in ((link.source, 1), (link.target, -1)):
-                key = port.block, port.passage
+                key = port.block, _passage(assembly, port)
                 energy_out[key] += sign * energy
                 mass_out[key] += sign * mass
                 sides[key].add(sign)
-    open_ends = [key for key, signs in sides.items() if len(signs) == 1 and mass_out[key]]
+    with_vessel = {circuit_of[passage] for block, passage in sides if passage == block}
+    open_ends = [
+        key
+        for key, signs in sides.items()
+        if len(signs) == 1 and mass_out[key] and circuit_of[key[1]] not in with_vessel
+    ]
     zero: dict[str, float] = {}
     for key in open_ends:
         enthalpy, circuit = energy_out[key] / mass_out[key], circuit_of[key[1]]
