@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from blocks.solar.receiver_physics import film_table, local_film
+from blocks.steam.phases import half_boiled_enthalpy
 from dynsim import (
     Block,
     Clock,
@@ -102,6 +103,7 @@ class Pipe(Block):
     traced_temperature = Internal("min_temperature, or minus infinity")
     traced_enthalpy = Internal()
     frozen_temperature = Internal()
+    highest_enthalpy = Internal("that may enter, given the mass that the pipe holds")
     leaving_loss = Internal("net energy lost in this step by the wall, and by the fluid that leaves")
     leaving_traced = Internal("the trace heat that they take")
 
@@ -120,6 +122,8 @@ class Pipe(Block):
             self.traced_temperature = self.min_temperature
             self.traced_enthalpy = enthalpy(self.inlet, self.min_temperature)
         first = enthalpy(self.inlet, self.initial_temperature)
+        mostly_vapour = half_boiled_enthalpy(self.inlet.fluid)
+        self.highest_enthalpy = mostly_vapour if first < mostly_vapour else math.inf
         mass = density(self.inlet, first) * math.pi * self.diameter**2 / 4 * self.length
         wall_capacity = self.wall_heat_capacity * self.length
         wall_share = wall_capacity / (wall_capacity + mass * heat_capacity(self.inlet, first))
@@ -206,6 +210,13 @@ class Pipe(Block):
         self.outlet.enthalpy = self.pass_wall(leaving, clock.dt) if self.cell_capacity > 0.0 else leaving
 
     def commit(self, clock: Clock) -> None:
+        if self.inlet.enthalpy > self.highest_enthalpy and self.inlet.mass_flow > 0.0:
+            fail(
+                "steam enters, but the pipe holds the mass of water at its initial_temperature of {:g} degC; "
+                "for a steam line, give an initial_temperature above {:.1f} degC",
+                self.initial_temperature,
+                self.inlet.temperature,
+            )
         moved = max(self.inlet.mass_flow, 0.0) * clock.dt / self.parcel_mass
         shift = int(min(self.offset + moved, self.parcels + 1.0))
         self.offset = (self.offset + moved) % 1.0

@@ -2,6 +2,7 @@
 
 import math
 
+from blocks.steam.phases import highest_liquid_enthalpy
 from dynsim import (
     Block,
     Clock,
@@ -12,10 +13,12 @@ from dynsim import (
     FluidParam,
     Input,
     InputError,
+    Internal,
     Output,
     Param,
     clamp,
     density,
+    fail,
 )
 
 
@@ -44,12 +47,14 @@ class Pump(Block):
     electricity = ElectricityIn(optional=True)
 
     mass_flow = Output("kg/s", "mass flow delivered")
+    highest_enthalpy = Internal()
 
     def setup(self, dt: float) -> None:
         if self.pressure_rise > 0 and not self.electricity.connected:
             raise InputError("a pump with a pressure_rise needs power; connect its electricity port")
         if isinstance(self.max_flow, float) and self.min_flow > self.max_flow:
             raise InputError(f"min_flow is {self.min_flow:g} kg/s, above the max_flow of {self.max_flow:g} kg/s")
+        self.highest_enthalpy = highest_liquid_enthalpy(self.inlet.fluid) if self.pressure_rise > 0 else math.inf
 
     def step(self, clock: Clock) -> None:
         flow = clamp(self.flow, self.min_flow, max(self.max_flow, 0.0))
@@ -61,6 +66,14 @@ class Pump(Block):
         self.outlet.mass_flow = flow
         self.outlet.enthalpy = self.inlet.enthalpy + work
         self.electricity.power = flow * work
+
+    def commit(self, clock: Clock) -> None:
+        if self.inlet.enthalpy > self.highest_enthalpy and self.mass_flow > 0.0:
+            fail(
+                "it is fed with steam at {:.1f} degC, but pumps only liquids; condense the steam first, "
+                "or take a SteamValve or a SteamCompressor",
+                self.inlet.temperature,
+            )
 
     def volume_flow_temperature(self) -> float:
         usual = clamp(20.0, *self.inlet.fluid.temperature_range)

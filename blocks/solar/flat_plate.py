@@ -7,7 +7,8 @@ import numpy as np
 
 from blocks.solar.geometry import axis_direction, axis_setting
 from blocks.solar.plane import USUAL_TILT, PlaneField
-from blocks.solar.protection import protected_range
+from blocks.solar.protection import check_liquid, protected_range
+from blocks.steam.phases import highest_liquid_enthalpy
 from dynsim import (
     Ageing,
     Clock,
@@ -112,6 +113,7 @@ class FlatPlateField(PlaneField):
     axis_east = Internal()
     axis_north = Internal()
     tripped = Internal()
+    highest_liquid = Internal("J/kg")
 
     def collector_area(self) -> float:
         if (self.area is None) == (self.aperture_area is None):
@@ -130,6 +132,7 @@ class FlatPlateField(PlaneField):
         self.min_temperature, self.max_temperature = protected_range(
             self.inlet.fluid, self.min_temperature, self.max_temperature
         )
+        self.highest_liquid = highest_liquid_enthalpy(self.inlet.fluid)
         is_chosen = isinstance(self.set_point, float) and self.set_point != _USUAL_SET_POINT
         if is_chosen and self.set_point > self.max_temperature:
             raise InputError(
@@ -179,6 +182,7 @@ class FlatPlateField(PlaneField):
         self.wanted_flow = min(self._wanted_flow(clock, inlet), max(self.max_flow, 0.0))
 
     def commit(self, clock: Clock) -> None:
+        check_liquid(self.inlet, self.outlet, self.highest_liquid)
         total = 0.0
         for index in range(self.elements):
             self.temperature[index] = self.next_temperature[index]

@@ -2,12 +2,22 @@
 
 import math
 import re
+from typing import Any
 
 from blocks.storage.tank import FREEZE_MARGIN
-from dynsim import Fluid, InputError
+from dynsim import Fluid, InputError, fail
 
 _BOILING_MARGIN = 5.0  # K below the highest temperature of a fluid's range
 _USUAL_HIGHEST_GLYCOL = 95.0  # °C; a hotter loop must be built for it, and so must be asked for
+
+
+def check_liquid(inlet: Any, outlet: Any, highest_enthalpy: float) -> None:
+    if max(inlet.enthalpy, outlet.enthalpy) > highest_enthalpy and inlet.mass_flow > 0.0:
+        fail(
+            "it holds steam at {:.1f} degC, but does not model boiling; keep max_temperature below the boiling point, "
+            "or raise the steam in a HeatExchanger or a Kettle",
+            max(inlet.temperature, outlet.temperature),
+        )
 
 
 def protected_range(

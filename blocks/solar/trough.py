@@ -3,7 +3,8 @@
 import math
 
 from blocks.solar.geometry import axis_direction, axis_setting, incidence_modifier, tracking_incidence_cosine
-from blocks.solar.protection import protected_range
+from blocks.solar.protection import check_liquid, protected_range
+from blocks.steam.phases import highest_liquid_enthalpy
 from dynsim import (
     Ageing,
     Block,
@@ -92,6 +93,7 @@ class TroughField(Block):
     freeze_protection_emission = Emission("CO2 of the electricity for trace heating", of=freeze_protection)
 
     tripped = Internal()
+    highest_liquid = Internal("J/kg")
     area = Internal("m²")
     axis_east = Internal()
     axis_north = Internal()
@@ -124,6 +126,7 @@ class TroughField(Block):
         self.axis, self.axis_east, self.axis_north = axis_direction(self.axis)
         lowest, highest = protected_range(self.inlet.fluid, self.min_temperature, self.max_temperature, _USUAL_LIMIT)
         self.lowest, self.highest = enthalpy(self.inlet, lowest), enthalpy(self.inlet, highest)
+        self.highest_liquid = highest_liquid_enthalpy(self.inlet.fluid)
         self.node_mass = self.thermal_capacity * self.area / heat_capacity(self.inlet, (self.lowest + self.highest) / 2)
         self.node = self.node_end = enthalpy(self.inlet, clamp(self.initial_temperature, lowest, highest))
         self.stored = self.node_mass * self.node
@@ -212,5 +215,6 @@ class TroughField(Block):
         return absorbed - turned_away
 
     def commit(self, clock: Clock) -> None:
+        check_liquid(self.inlet, self.outlet, self.highest_liquid)
         self.node = self.node_end
         self.stored = self.node_mass * self.node

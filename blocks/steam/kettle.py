@@ -3,6 +3,7 @@
 import math
 
 from blocks.boundaries.steam import steam_raising
+from blocks.steam.phases import highest_liquid_enthalpy
 from dynsim import (
     Block,
     Clock,
@@ -19,6 +20,7 @@ from dynsim import (
     Param,
     clamp,
     enthalpy,
+    fail,
 )
 
 PASCAL_PER_PSI = 6894.757
@@ -100,6 +102,7 @@ class Kettle(Block):
     heat_per_mass = Internal()
     coldest_outlet = Internal("degC")
     coldest_enthalpy = Internal()
+    highest_enthalpy = Internal()
 
     def setup(self, dt: float) -> None:
         self.steam_temperature, self.heat_per_mass, _ = steam_raising(self.steam_pressure, self.condensate_temperature)
@@ -118,6 +121,7 @@ class Kettle(Block):
                 f"{self.steam_temperature:.1f} degC and the {hottest:.1f} degC that {self.inlet.fluid} allows"
             )
         self.outlet.enthalpy = self.coldest_enthalpy = enthalpy(self.inlet, self.coldest_outlet)
+        self.highest_enthalpy = highest_liquid_enthalpy(self.inlet.fluid)
 
     def step(self, clock: Clock) -> None:
         flow, entering = self.inlet.mass_flow, self.inlet.temperature
@@ -135,6 +139,14 @@ class Kettle(Block):
         self.dumped, self.steam_flow = raised - self.delivered, raised / self.heat_per_mass
         self.outlet.enthalpy = self.inlet.enthalpy - raised / flow if flow > 0.0 else self.coldest_enthalpy
         self.wanted_flow = self._flow_for(entering if math.isnan(self.supply_temperature) else self.supply_temperature)
+
+    def commit(self, clock: Clock) -> None:
+        if self.inlet.enthalpy > self.highest_enthalpy and self.inlet.mass_flow > 0.0:
+            fail(
+                "it is fed with steam at {:.1f} degC, but its tubes hold only liquids; "
+                "to boil water with steam, take a HeatExchanger",
+                self.inlet.temperature,
+            )
 
     def _flow_for(self, supply: float) -> float:
         glide = supply - self.coldest_outlet

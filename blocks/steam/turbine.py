@@ -1,7 +1,6 @@
 """The machines that change the pressure in a steam cycle."""
 
-from typing import Any
-
+from blocks.steam.phases import half_boiled_enthalpy, require_fluid
 from dynsim import (
     Block,
     Clock,
@@ -53,12 +52,15 @@ class SteamTurbine(Block):
     outlet_cost = Output("EUR/kg", "cost of the steam that leaves, less the power sold", record=False)
     loss = Loss("work lost in the gearbox and generator")
     unused_electricity = Loss("electricity made but not taken")
+    lowest_enthalpy = Internal()
 
     def fluids(self) -> dict[str, Fluid]:
         return {} if self.back_pressure is None else {"outlet": Fluid("steam", self.back_pressure)}
 
     def setup(self, dt: float) -> None:
-        _require_fluid(self.inlet, self.outlet, ("steam",))
+        for port in (self.inlet, self.outlet):
+            require_fluid(port, "steam")
+        self.lowest_enthalpy = half_boiled_enthalpy(self.inlet.fluid)
         if self.outlet.fluid.pressure >= self.inlet.fluid.pressure:
             raise InputError(f"it gets {self.inlet.fluid} and lets out {self.outlet.fluid}; the pressure must fall")
         self.outlet.enthalpy = self.outlet.fluid.saturation()[2]
@@ -72,6 +74,10 @@ class SteamTurbine(Block):
         self.loss = (1.0 - self.generator_efficiency) * work * self.inlet.mass_flow
         self.unused_electricity = max(self.generated - self.electricity.power, 0.0)
         self.outlet_cost = self.inlet_cost - self.electricity.bid * self.generator_efficiency * work
+
+    def commit(self, clock: Clock) -> None:
+        if self.inlet.enthalpy < self.lowest_enthalpy and self.inlet.mass_flow > 0.0:
+            fail("it is fed with water at {:.1f} degC, but expands only steam", self.inlet.temperature)
 
     def investment(self) -> float:
         return self.cost
@@ -106,7 +112,8 @@ class FeedPump(Block):
         return {} if self.pressure is None else {"outlet": Fluid("steam", self.pressure)}
 
     def setup(self, dt: float) -> None:
-        _require_fluid(self.inlet, self.outlet, ("water", "steam"))
+        for port in (self.inlet, self.outlet):
+            require_fluid(port, "water", "steam")
         self.pressure_rise = self.outlet.fluid.pressure - self.inlet.fluid.pressure
         if self.pressure_rise < 0:
             raise InputError(f"it gets {self.inlet.fluid} and lets out {self.outlet.fluid}; the pressure must rise")
@@ -127,9 +134,3 @@ class FeedPump(Block):
 
     def investment(self) -> float:
         return self.cost
-
-
-def _require_fluid(inlet: Any, outlet: Any, names: tuple[str, ...]) -> None:
-    for side, port in (("inlet", inlet), ("outlet", outlet)):
-        if port.fluid.name not in names:
-            raise InputError(f"its {side} holds {port.fluid}, but must hold {' or '.join(names)}")

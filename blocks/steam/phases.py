@@ -1,0 +1,24 @@
+"""Telling water from steam, for blocks that handle only one of them."""
+
+import math
+from typing import Any
+
+from dynsim import Fluid, InputError
+
+#: J/kg above saturated liquid, about a thousandth of vapour, that still counts as water
+_FIRST_BUBBLES = 2e3
+
+
+def highest_liquid_enthalpy(fluid: Fluid) -> float:
+    """Infinite unless the fluid is `steam`: the engine itself stops any other before it boils."""
+    return fluid.saturation()[1] + _FIRST_BUBBLES if fluid.name == "steam" else math.inf
+
+
+def half_boiled_enthalpy(fluid: Fluid) -> float:
+    """Above it a stream is mostly vapour. Infinite unless the fluid is `steam`."""
+    return sum(fluid.saturation()[1:]) / 2 if fluid.name == "steam" else math.inf
+
+
+def require_fluid(port: Any, *names: str) -> None:
+    if port.fluid.name not in names:
+        raise InputError(f"its {port.name.partition('.')[2]} holds {port.fluid}, but must hold {' or '.join(names)}")

@@ -1,0 +1,43 @@
+"""A block that is given a phase which it does not model stops by name."""
+
+import pytest
+from rig import Offer, Stream, last, run
+
+from blocks import FlatPlateField, Kettle, Pipe, Pump, SteamTurbine, TroughField
+from dynsim import SimulationError
+
+STEAM, WATER = Stream(160, 0.05, "steam at 2 bar"), Stream(110, 0.05, "steam at 2 bar")
+
+
+@pytest.mark.parametrize(
+    ("block", "ports", "words"),
+    [
+        (
+            Pump(flow=1, pressure_rise=1e5),
+            {"inlet": Stream(160, None, "steam"), "electricity": Offer()},
+            "only liquids",
+        ),
+        (Kettle(area=5, steam_pressure=1e5, condensate_temperature=90), {"inlet": STEAM}, "only liquids"),
+        (FlatPlateField(area=1000), {"inlet": WATER}, "does not model boiling"),
+        (TroughField(modules=2), {"inlet": WATER}, "does not model boiling"),
+        (TroughField(modules=2), {"inlet": STEAM}, "does not model boiling"),
+        (Pipe(length=100, diameter=0.1), {"inlet": STEAM}, "give an initial_temperature above"),
+        (SteamTurbine(back_pressure=1e5), {"inlet": WATER}, "fed with water"),
+    ],
+    ids=lambda each: type(each).__name__,
+)
+def test_the_wrong_phase_stops_the_run(block, ports, words):
+    with pytest.raises(SimulationError, match=f"block: .*{words}"):
+        run(block, ports)
+
+
+@pytest.mark.parametrize("field", [FlatPlateField(area=1000), TroughField(modules=2)], ids=["flat", "trough"])
+def test_a_field_may_preheat_feed_water(field):
+    field.max_temperature = 118
+    assert last(run(field, {"inlet": WATER}), "outlet_temperature") == pytest.approx(118, abs=0.1)
+
+
+def test_a_steam_line_condenses_what_it_loses():
+    pipe = Pipe(length=100, diameter=0.1, initial_temperature=125, ambient_temperature=20)
+    results = run(pipe, {"inlet": Stream(120.3, 0.5, "steam at 2 bar")})
+    assert last(results, "loss") == pytest.approx(0.3 * 100 * 100.2, rel=0.005)
