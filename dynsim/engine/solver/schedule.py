@@ -17,7 +17,7 @@ TOLERANCE = 1e-9
 _FLOORS = {"W": 1e-6, "J/kg": 1e-5, "degC": 1e-8, "K": 1e-8, "kg/s": 1e-12, "EUR/J": 1e-20, "kg/J": 1e-20}
 _USUAL_FLOOR = 1e-12
 # What it costs to evaluate a block before one that it depends on.
-_FROM_STORE, _SIGNAL, _DRAWN_FLOW, _FROM_PIPE = 1, 10**4, 10**5, 5 * 10**5
+_FROM_STORE, _SIGNAL, _DRAWN_FLOW, _FROM_PIPE, _NEVER = 1, 10**4, 10**5, 5 * 10**5, 2 * 10**6
 _TEAR_COSTS = dict.fromkeys(("power", "bid", "needed_temperature", "shortfall"), 10**2)
 _TEAR_COSTS |= {"available": 10**5, "price": 10**5, "mass_flow": 2 * 10**5, "enthalpy": 10**6}
 
@@ -78,7 +78,7 @@ def _schedule(nodes: list[Node], units: dict[int, str], boundary: Iterable[int])
                 readers[cell].append(node)
             if reading and cell in writers:
                 writer, use = writers[cell]
-                cost = _FROM_STORE if is_store[writer] else _tear_cost(nodes[writer].equations.owner, use.path)
+                cost = _tear_cost(nodes[writer].equations.owner, use.path, node.equations.owner, path)
                 for phase in nodes[writer].equations.phases_using(use.path, True):
                     if phase in reading:
                         # In commit a reader goes first, so that it sees the value that held during the step.
@@ -103,12 +103,16 @@ def _schedule(nodes: list[Node], units: dict[int, str], boundary: Iterable[int])
     return Schedule(order, dict(watches), tears, groups["step"])
 
 
-def _tear_cost(writer: Any, path: tuple[str, ...]) -> int:
-    """Flows are torn where a valve draws them, so that all those that follow from it agree with each other."""
+def _tear_cost(writer: Any, path: tuple[str, ...], reader: Any, read_as: tuple[str, ...]) -> int:
+    """Flows are torn where a valve draws them, and never where they mix, so that they agree with each other there."""
+    if read_as[-1] == "mass_flow" and getattr(reader._fields[read_as[0]], "many", False):
+        return _NEVER
+    if getattr(writer, "inlet_tolerance", None) is not None:
+        return _FROM_STORE
     if writer is FlowBalance:
         return _TEAR_COSTS["mass_flow"]
     if writer is Hottest:
-        return 2 * _TEAR_COSTS["enthalpy"]
+        return _NEVER
     if path[-1] == "mass_flow" and getattr(writer._fields[path[0]], "is_inlet", False):
         return _DRAWN_FLOW
     if path[-1] == "enthalpy" and getattr(writer, "_is_line", False):

@@ -13,8 +13,9 @@ from dynsim.model.equations import unchecked
 
 # A weaker pull would let a loop with no solution run off until its residual looks small beside it.
 _FIRST_PULL, _WEAKEST_PULL, _MOST_ROUNDS = 1e-4, 1e-8, 6
+_MOST_PIVOTS = 2_000_000  # times the unknowns
 _DIVERGED = 1e15
-_FIRST_MESH, _FINEST_MESH, _MOST_RESTARTS, _PIVOTS_PER_UNKNOWN = 0.3, 1e-13, 40, 200
+_FIRST_MESH, _FINEST_MESH, _MOST_RESTARTS, _PIVOTS_PER_UNKNOWN = 0.3, 1e-13, 60, 200
 
 
 @unchecked
@@ -33,7 +34,7 @@ def _begin(machine: Any, loop: Any) -> None:
 @unchecked
 def _search(machine: Any, loop: Any, is_first: bool) -> bool:
     """Newton's method is quick but may go astray. Merrill's is slow but sure, and gives it ever better starts."""
-    unknowns, mesh = loop.unknowns, _FIRST_MESH
+    unknowns, mesh, pivots = loop.unknowns, _FIRST_MESH, _PIVOTS_PER_UNKNOWN * (loop.size + 1)
     for row in range(loop.size):
         unknowns[row].start = unknowns[row].guess
     for restart in range(_MOST_RESTARTS):
@@ -45,10 +46,13 @@ def _search(machine: Any, loop: Any, is_first: bool) -> bool:
         if newton(machine, loop):
             return True
         machine.status.restarts += 1
-        outcome = follow_path(machine, loop, mesh, _PIVOTS_PER_UNKNOWN * (loop.size + 1))
+        outcome = follow_path(machine, loop, mesh, pivots)
         if outcome == OVER:
             return True
-        mesh *= 0.1 if outcome == FOUND else 3.0
+        if outcome == FOUND:
+            mesh *= 0.2
+        else:  # the way is long, down a narrow valley
+            mesh, pivots = 2.0 * mesh, min(2 * pivots, _MOST_PIVOTS // (loop.size + 1))
         for row in range(loop.size):
             unknowns[row].guess = unknowns[row].start
         if mesh < _FINEST_MESH:
