@@ -1,344 +1,53 @@
 """The stratified storage tank."""
 
-import math
+import functools
 
-import numpy as np
+from blocks.storage.tanks.fine_zones import FineVessel
+from blocks.storage.tanks.fittings import FittedVessel
+from blocks.storage.tanks.vessel import FREEZE_MARGIN as FREEZE_MARGIN, MOST_ZONES as MOST_ZONES, Vessel
+from dynsim import InputError
 
-from blocks.storage.tank_zones import advect, implicit_step, mix_inversions
-from dynsim import (
-    Block,
-    Clock,
-    Cost,
-    FluidIn,
-    FluidOut,
-    FluidParam,
-    Gain,
-    Input,
-    InputError,
-    Internal,
-    Loss,
-    Output,
-    Param,
-    Part,
-    Parts,
-    Price,
-    State,
-    Stored,
-    clamp,
-    conductivity,
-    density,
-    enthalpy,
-    heat_capacity,
-    temperature,
-    unchecked,
-)
-
-MOST_ZONES = 1000
-FREEZE_MARGIN = 3.0  # K above the lowest temperature of a fluid's range
-_EXPLICIT_LIMIT = 0.02  # share of a temperature difference that loss and conduction may remove in one explicit step
-_LARGEST_CORRECTION = 200.0  # J/kg in a step, a tenth of a kelvin or less
+# Zones times the step, in s, up to which explicit substeps are the quicker way to move the liquid.
+_COARSE = 20 * 3600.0
+_FEWEST_FINE_ZONES = 21
 
 
-class Circuit(Part):
-    """A pair of ports. What enters by one displaces as much through the other."""
-
-    inlet_height = Param("1", "height of the inlet: 0 is the bottom, 1 the top", at_least=0, at_most=1)
-    outlet_height = Param("1", "height of the outlet: 0 is the bottom, 1 the top", at_least=0, at_most=1)
-
-    inlet = FluidIn()
-    outlet = FluidOut(same_fluid_as=inlet)
-
-    heat = Output("W", "heat that the circuit brings in; negative when it draws")
-
-    inlet_zone = Internal(integer=True)
-    outlet_zone = Internal(integer=True)
-    drift = Internal("the outlet's mean over the last step, less its zone's enthalpy at the start")
-    owed = Internal("J that the ports have brought in and the zones have yet to get")
-
-
-class Sensor(Part):
-    """A thermometer in one zone."""
-
-    height = Param("1", "height of the sensor: 0 is the bottom, 1 the top", at_least=0, at_most=1)
-    temperature = State("degC", "temperature of the zone at that height", record=False)
-    zone = Internal(integer=True)
-
-
-class Tank(Block):
+class Tank(Vessel):
     """An upright cylinder of liquid, as a column of well-mixed zones of equal, fixed mass.
 
     Each circuit pushes fluid from its inlet zone to its outlet zone, and only the net flow of all circuits crosses
     between two zones. Outlets are means over the step. Zones lose heat through wall, lid and floor and conduct to
-    their neighbours, and a zone that is warmer than the one above mixes with it. Expansion is not modelled.
-    Trace heating makes up for losses that would cool a zone below `min_temperature`.
+    their neighbours, and a zone that is warmer than the one above mixes with it. Expansion is not modelled, and a tank
+    that boils stops the run. Trace heating makes up for losses that would cool a zone below `min_temperature`.
+
+    A coil passes each zone in turn, with the effectiveness 1 - exp(-conductance there / (mass flow x cp)). A heater
+    holds its zone and those above at its set point, as far as its capacity allows. Vessels in series are joined from
+    the floor of one to the lid of the next, and heights then run over the whole row: 1 is the top of the first vessel,
+    and 0 the bottom of the last.
     """
 
-    inlet_tolerance = 1e-4
-    is_heat_source = False
-
-    volume = Param("m^3", "volume of all vessels together", above=0)
-    zones = Param("1", "number of zones", default=10, at_least=1, at_most=MOST_ZONES, integer=True)
-    tanks = Param("1", "number of equal vessels, in parallel", default=1, at_least=1, integer=True)
-    height_to_diameter = Param("1", "shape of a vessel", default=2.0, above=0)
-    initial_temperature = Param("degC", "one temperature, or those of equal layers, top first", default=20.0, many=True)
-    fill_temperature = Param("degC", "where the density gives the mass; by default the mean initial one", default=None)
-    loss_coefficient = Param("W/(m^2*K)", "heat loss per area of wall, lid and floor", default=0.8, at_least=0)
-    ambient_temperature = Input("degC", "temperature around the tank; by default the weather's", default=None)
-    conductivity = Param("W/(m*K)", "conductivity between zones; by default the fluid's", default=None, at_least=0)
-    min_temperature = Param("degC", "kept by trace heating; by default 3 K above the fluid's lowest", default=None)
-    specific_cost = Cost("EUR/m^3", "investment per volume")
-    fluid = FluidParam()
-    circuits = Parts(
-        Circuit,
-        "pairs of ports, by name",
-        default={
-            "charge": {"inlet_height": 1, "outlet_height": 0},
-            "discharge": {"inlet_height": 0, "outlet_height": 1},
-        },
-    )
-    sensors = Parts(Sensor, "heights of thermometers, by name", default={"top": 1.0, "bottom": 0.0})
-
-    temperature = State("degC", "temperature of each zone, top first", array=True)
-    stored = Stored()
-    loss = Loss("heat lost to the surroundings")
-    freeze_protection = Gain("trace heating", counts_as="electricity", record=False)
-    freeze_protection_price = Price("price of the electricity for trace heating", of=freeze_protection)
-
-    zone_mass = Internal("kg")
-    zone_enthalpy = Internal("J/kg", array=True)
-    lowest_enthalpy = Internal("at min_temperature")
-    loss_conductance = Internal("W/K, of each zone", array=True)
-    conduction_length = Internal("m: the cross-section over the height of a zone")
-    is_stiff = Internal("whether loss and conduction need an implicit step", integer=True)
-    # Working space: see tank_zones.
-    end = Internal(array=True)
-    mean = Internal(array=True)
-    above = Internal(array=True)
-    below = Internal(array=True)
-    renewal = Internal(array=True)
-    feed = Internal(array=True)
-    first = Internal(array=True)
-    second = Internal(array=True)
-
-    def vessels(self) -> tuple[int, float, float]:
-        """How many vessels there are, and the diameter and height of each."""
-        diameter = (4 * self.volume / (self.tanks * math.pi * self.height_to_diameter)) ** (1 / 3)
-        return self.tanks, diameter, diameter * self.height_to_diameter
-
-    def investment(self) -> float:
-        return self.specific_cost * self.volume
-
     def setup(self, dt: float) -> None:
-        if not self.circuits:
-            raise InputError("a tank needs at least one circuit")
+        if not self.circuits and not self.coils:
+            raise InputError("a tank needs at least one circuit or coil")
         fluids = {str(circuit.inlet.fluid) for circuit in self.circuits}
         if len(fluids) > 1:
             raise InputError(f"its circuits mix, so they cannot hold {' and '.join(sorted(fluids))}")
-        self._fill()
-        self._shape(dt)
-        for name in ("end", "mean", "above", "below", "renewal", "feed", "first", "second"):
-            setattr(self, name, np.zeros(self.zones))
-        for circuit in self.circuits:
-            circuit.owed = 0.0
-            circuit.inlet_zone = self._zone_at(circuit.inlet_height)
-            circuit.outlet_zone = self._zone_at(circuit.outlet_height)
-            circuit.outlet.enthalpy = float(self.zone_enthalpy[circuit.outlet_zone])
-        for sensor in self.sensors:
-            sensor.zone = self._zone_at(sensor.height)
-        self.temperature = np.zeros(self.zones)
-        self.take_readings()
-
-    def _zone_at(self, height: float) -> int:
-        return min(int((1 - height) * self.zones + 1e-9), self.zones - 1)
-
-    def _fill(self) -> None:
-        port = self.circuits[0].inlet
-        coldest, hottest = port.fluid.temperature_range
-        for name in ("initial_temperature", "fill_temperature", "min_temperature"):
-            value = getattr(self, name)
-            for each in np.atleast_1d(() if value is None else value).tolist():
-                if each < coldest - 1e-6 or each > hottest + 1e-6:
-                    raise InputError(
-                        f"{name} is {each:g} degC, but {port.fluid} holds from {coldest:.4g} to {hottest:.4g} degC"
-                    )
-        # Each zone gets the mean of the layers that it overlaps, so any zone count starts with the same energy.
-        layers = [enthalpy(port, each) for each in self.initial_temperature]
-        running_mean = np.cumsum([0.0, *layers]) / len(layers)
-        at_edges = np.interp(np.linspace(0, 1, self.zones + 1), np.linspace(0, 1, len(layers) + 1), running_mean)
-        self.zone_enthalpy = np.clip(np.diff(at_edges) * self.zones, min(layers), max(layers))
-        filled = running_mean[-1] if _is_unset(self.fill_temperature) else enthalpy(port, self.fill_temperature)
-        self.zone_mass = self.volume * density(port, filled) / self.zones
-        lowest = coldest + FREEZE_MARGIN if _is_unset(self.min_temperature) else self.min_temperature
-        self.lowest_enthalpy = enthalpy(port, lowest)
-
-    def _shape(self, dt: float) -> None:
-        count, diameter, height = self.vessels()
-        section = count * math.pi * diameter**2 / 4
-        areas = np.full(self.zones, count * math.pi * diameter * height / self.zones)
-        areas[0] += section
-        areas[-1] += section
-        self.loss_conductance = self.loss_coefficient * areas
-        self.conduction_length = section * self.zones / height
-
-        port = self.circuits[0].inlet
-        coldest, hottest = port.fluid.temperature_range
-        samples = [enthalpy(port, each) for each in np.linspace(coldest, hottest, 5).tolist()]
-        best = max(conductivity(port, each) for each in samples) if _is_unset(self.conductivity) else self.conductivity
-        conductance = self.loss_conductance.max() + 2 * best * self.conduction_length
-        least_capacity = self.zone_mass * min(heat_capacity(port, each) for each in samples)
-        self.is_stiff = int(conductance * dt / least_capacity > _EXPLICIT_LIMIT)
-
-    def begin(self, clock: Clock) -> None:
-        ambient = clock.ambient_temperature if math.isnan(self.ambient_temperature) else self.ambient_temperature
-        if self.is_stiff:
-            self.lose_heat_implicitly(ambient, clock.dt)
-        else:
-            self.lose_heat(ambient, clock.dt)
-        # A good first guess of the outlets saves the plant's loops an iteration.
-        for circuit in self.circuits:
-            circuit.outlet.enthalpy = self.zone_enthalpy[circuit.outlet_zone] + circuit.drift
-
-    @unchecked
-    def conductance_below(self, zone: int) -> float:
-        """Between a zone and the next, in W/K."""
-        if not math.isnan(self.conductivity):
-            return self.conductivity * self.conduction_length
-        between = 0.5 * (self.zone_enthalpy[zone] + self.zone_enthalpy[zone + 1])
-        return conductivity(self.circuits[0].inlet, between) * self.conduction_length
-
-    @unchecked
-    def lose_heat(self, ambient: float, dt: float) -> None:
-        enthalpies, temperatures, conductances = self.zone_enthalpy, self.temperature, self.loss_conductance
-        last, per_watt, lowest = len(enthalpies) - 1, dt / self.zone_mass, self.lowest_enthalpy
-        loss, from_above, coldest = 0.0, 0.0, lowest
-        for i in range(last):
-            downwards = self.conductance_below(i) * (temperatures[i] - temperatures[i + 1])
-            lost = conductances[i] * (temperatures[i] - ambient)
-            enthalpies[i] = cooled = enthalpies[i] + per_watt * (from_above - downwards - lost)
-            loss, from_above, coldest = loss + lost, downwards, min(coldest, cooled)
-        lost = conductances[last] * (temperatures[last] - ambient)
-        enthalpies[last] += per_watt * (from_above - lost)
-        self.loss, self.freeze_protection = loss + lost, 0.0
-        if min(coldest, enthalpies[last]) < lowest:
-            for i in range(last + 1):
-                made_up = max(
-                    min((lowest - enthalpies[i]) / per_watt, conductances[i] * (temperatures[i] - ambient)), 0.0
-                )
-                enthalpies[i] += per_watt * made_up
-                self.freeze_protection += made_up
-
-    def lose_heat_implicitly(self, ambient: float, dt: float) -> None:
-        port, enthalpies, to_ambient = self.circuits[0].inlet, self.zone_enthalpy, self.second
-        outside, from_above = enthalpy(port, ambient), 0.0
-        for i in range(len(enthalpies)):
-            own_capacity = heat_capacity(port, enthalpies[i])
-            excess = self.temperature[i] - ambient
-            mean_capacity = (enthalpies[i] - outside) / excess if abs(excess) > 1e-3 else own_capacity
-            # Stretched so that a backward Euler step gives a lone zone's exponential decay exactly.
-            decay = self.loss_conductance[i] * dt / (self.zone_mass * mean_capacity)
-            to_ambient[i] = math.expm1(min(decay, 15.0)) / dt
-            downwards = self.conductance_below(i) / (self.zone_mass * own_capacity) if i < self.zones - 1 else 0.0
-            self.above[i], self.below[i] = from_above, downwards
-            self.renewal[i] = from_above + downwards + to_ambient[i]
-            self.feed[i] = to_ambient[i] * outside
-            self.end[i] = min(enthalpies[i], self.lowest_enthalpy)
-            from_above = downwards
-        implicit_step(enthalpies, dt, self.above, self.below, self.renewal, self.feed, self.first)
-        loss, protection = 0.0, 0.0
-        for i in range(len(enthalpies)):
-            lost = to_ambient[i] * (enthalpies[i] - outside)
-            made_up = max(self.end[i] - enthalpies[i], 0.0) / dt if outside < self.end[i] else 0.0
-            enthalpies[i] += made_up * dt
-            loss += lost
-            protection += made_up
-        self.loss = loss * self.zone_mass
-        self.freeze_protection = protection * self.zone_mass
-
-    @unchecked
-    def step(self, clock: Clock) -> None:
-        start, end, mean = self.zone_enthalpy, self.end, self.mean
-        flow = 0.0
-        for circuit in self.circuits:
-            flow += circuit.inlet.mass_flow
-        if flow > 0.0:
-            fastest = self.route_flows()
-            advect(
-                start,
-                end,
-                mean,
-                clock.dt,
-                fastest,
-                self.above,
-                self.below,
-                self.renewal,
-                self.feed,
-                self.first,
-                self.second,
-            )
-        else:
-            for i in range(len(start)):
-                end[i], mean[i] = start[i], start[i]
-        for circuit in self.circuits:
-            leaving = mean[circuit.outlet_zone]
-            circuit.outlet.enthalpy = leaving
-            circuit.heat = circuit.inlet.mass_flow * (circuit.inlet.enthalpy - leaving)
-
-    @unchecked
-    def route_flows(self) -> float:
-        """Set up the zones' linear system, and return the highest rate at which any zone is renewed, in 1/s."""
-        above, below, renewal, feed, net_inflow = self.above, self.below, self.renewal, self.feed, self.first
-        last, per_mass = len(feed) - 1, 1.0 / self.zone_mass
-        for i in range(last + 1):
-            renewal[i], feed[i], net_inflow[i] = 0.0, 0.0, 0.0
-        for circuit in self.circuits:
-            rate = circuit.inlet.mass_flow * per_mass
-            renewal[circuit.inlet_zone] += rate
-            feed[circuit.inlet_zone] += rate * circuit.inlet.enthalpy
-            net_inflow[circuit.inlet_zone] += rate
-            net_inflow[circuit.outlet_zone] -= rate
-        downwards, fastest = 0.0, 0.0
-        for i in range(last + 1):
-            above[i] = max(downwards, 0.0)
-            downwards = downwards + net_inflow[i] if i < last else 0.0
-            below[i] = max(-downwards, 0.0)
-            renewal[i] += above[i] + below[i]
-            fastest = max(fastest, renewal[i])
-        return fastest
-
-    @unchecked
-    def commit(self, clock: Clock) -> None:
-        for circuit in self.circuits:
-            circuit.drift = circuit.outlet.enthalpy - self.zone_enthalpy[circuit.outlet_zone]
-            # Ports may have moved within their tolerance since `step`. The zones on the circuit's path get the
-            # difference, a little at a time: in a tank that is flushed many times over, it could be many kelvin.
-            heat = circuit.inlet.mass_flow * (circuit.inlet.enthalpy - circuit.outlet.enthalpy)
-            circuit.owed += (heat - circuit.heat) * clock.dt
-            circuit.heat = heat
-            if circuit.owed != 0.0 and circuit.inlet.mass_flow > 0.0:
-                top, bottom = min(circuit.inlet_zone, circuit.outlet_zone), max(circuit.inlet_zone, circuit.outlet_zone)
-                mass = self.zone_mass * (bottom - top + 1)
-                paid = clamp(circuit.owed, -_LARGEST_CORRECTION * mass, _LARGEST_CORRECTION * mass)
-                circuit.owed -= paid
-                share = paid / mass
-                for i in range(top, bottom + 1):
-                    self.end[i] += share
-        mix_inversions(self.end, self.first, self.second)
-        for i in range(len(self.end)):
-            self.zone_enthalpy[i] = self.end[i]
-        self.take_readings()
-
-    @unchecked
-    def take_readings(self) -> None:
-        port, total = self.circuits[0].inlet, 0.0
-        for i in range(len(self.zone_enthalpy)):
-            self.temperature[i] = temperature(port, self.zone_enthalpy[i])
-            total += self.zone_enthalpy[i]
-        self.stored = total * self.zone_mass
-        for circuit in self.circuits:
-            self.stored += circuit.owed
-        for sensor in self.sensors:
-            sensor.temperature = self.temperature[sensor.zone]
+        names = [part.name for part in (*self.circuits, *self.coils, *self.heaters)]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise InputError(f'two of its circuits, coils and heaters are called "{twice[0]}"; rename one')
+        zones = self._zone_count()
+        finds_level = any(circuit.inlet_height == "auto" for circuit in self.circuits)
+        is_fitted = bool(self.coils or self.heaters) or finds_level or zones > self.zones
+        is_fine = zones >= _FEWEST_FINE_ZONES and zones * dt > _COARSE and not finds_level
+        if is_fitted or is_fine:
+            kind = _with_equations(type(self), is_fitted, is_fine, bool(self.heaters))
+            object.__setattr__(self, "__class__", kind)
+        super().setup(dt)
 
 
-def _is_unset(value: float | None) -> bool:
-    return value is None or math.isnan(value)
+@functools.cache
+def _with_equations(kind: type, is_fitted: bool, is_fine: bool, is_heated: bool) -> type:
+    """A class with only the equations that this tank needs, so that a plain one neither runs nor compiles the rest."""
+    bases = (kind, *[FittedVessel] * is_fitted, *[FineVessel] * is_fine)
+    own = {name: getattr(kind, name) for name in ("__module__", "__qualname__", "__doc__")}
+    return type(kind.__name__, bases, own | ({"is_heat_source": None} if is_heated else {}))

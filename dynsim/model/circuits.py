@@ -66,10 +66,11 @@ def _names(names: Iterable[str]) -> str:
 
 
 def _ports_named_by(holder: Declared, field: FluidParam) -> Iterator[Any]:
-    """The ports that a fluid setting is for: those it lists, or else all of its holder's and its parts'."""
+    """The ports that a fluid setting is for: those it lists, or else its holder's, and those of parts with none."""
     for key, each in holder._fields.items():
         if isinstance(each, Parts):
-            yield from (port for part in vars(holder)[key] for port in _ports_named_by(part, field))
+            if not any(isinstance(inner, FluidParam) for inner in each.part._fields.values()):
+                yield from (port for part in vars(holder)[key] for port in _ports_named_by(part, field))
         elif any(key == port.name for port in field.at) if field.at else getattr(each, "kind", None) == FLUID:
             yield vars(holder)[key]
 
@@ -103,10 +104,26 @@ def _stated_fluids(wiring: Wiring) -> tuple[dict[Port, Fluid], set[str]]:
     return stated, failed
 
 
+def _share_within_vessels(wiring: Wiring, circuits: list[list[Port]], stated: dict[Port, Fluid]) -> None:
+    """Where a block's circuits mix, as a tank's do, a fluid that is named in one holds for those that name none."""
+    vessels = [block for block in wiring.blocks.values() if getattr(block, "_mixes_circuits", False)]
+    inlets = [[circuit.inlet for circuit in vars(block)["circuits"]] for block in vessels]
+    circuit_of = {port: ports for ports in circuits for port in ports} if vessels else {}
+    while True:
+        for ports in inlets:
+            named = [next((stated[each] for each in circuit_of[port] if each in stated), None) for port in ports]
+            if None in named and (fluid := next(filter(None, named), None)):
+                stated[ports[named.index(None)]] = fluid
+                break
+        else:
+            return
+
+
 def settle_fluids(wiring: Wiring) -> list[list[Port]]:
     """Give each port its fluid, and return the groups of ports that share one."""
     stated, failed = _stated_fluids(wiring)
     circuits = _circuits(wiring)
+    _share_within_vessels(wiring, circuits, stated)
     for ports in circuits:
         namers = {stated[port]: port for port in reversed(ports) if port in stated}
         if len(namers) > 1:
