@@ -12,7 +12,7 @@ from dynsim.editor.editing.open_file import OpenFile, Version
 from dynsim.editor.editing.operations import Operations
 from dynsim.editor.editing.rewriting import rewritten
 from dynsim.editor.folder import PLANT_SUFFIXES, Folder, draft_of, numbered
-from dynsim.editor.running.job import RUN_OPTIONS, Job
+from dynsim.editor.running.job import RUN_OPTIONS, Job, weather_from
 from dynsim.editor.views import forms, placing
 from dynsim.editor.views.diagram import Diagram
 from dynsim.editor.views.mistakes import placed_mistakes
@@ -97,6 +97,9 @@ class Session:
             raise InputError(f"{name} is not an option of a run")
         file.options = {key: each for key, each in (file.options | {name: value or ""}).items() if each}
         file.keep_draft()
+        if name == "weather":
+            # The next plant that is opened is most likely at the same site.
+            self.weather = weather_from(file.path.parent, value)
 
     def allow_code(self, digests: list[str]) -> None:
         self._allowed_code.update(digests)

@@ -88,6 +88,7 @@ const ICONS = {
   pause: "M5 3v10m6-10v10",
   left: "m10 3-5 5 5 5",
   right: "m6 3 5 5-5 5",
+  side: "M2 3h12v10H2zM6 3v10",
   larger: "M9 2h5v5m0-5L9.500 6.500M7 14H2V9m0 5 4.500-4.500",
 };
 

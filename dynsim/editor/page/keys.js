@@ -30,7 +30,10 @@ const ON_DIAGRAM = {
   f: fit,
   "+": () => zoomBy(1.25),
   "-": () => zoomBy(0.8),
-  "/": () => byId("search").select(),
+  "/": () => {
+    byId("desk").classList.remove("no-palette");
+    byId("search").select();
+  },
   arrowleft: () => actions.nudge(-1, 0),
   arrowright: () => actions.nudge(1, 0),
   arrowup: () => actions.nudge(0, -1),

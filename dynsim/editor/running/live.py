@@ -8,6 +8,7 @@ from typing import Any
 
 from dynsim.editor.running.job import Job
 from dynsim.editor.running.worker import Stopped, Worker
+from dynsim.editor.views.wording import reworded
 from dynsim.support.errors import InputError
 
 # A run that is younger than this is left to end, so that results keep coming while a slider moves.
@@ -120,7 +121,7 @@ class Live:
                 self._tell("results", outcome)
                 self._has_results.set()
         except InputError as error:
-            self._given_up = job.key, error.problems
+            self._given_up = job.key, [reworded(each, job.path.parent) for each in error.problems]
         except Stopped:
             self._wake.set()
         self._running, self._is_asked = None, False

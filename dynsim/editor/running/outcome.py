@@ -2,9 +2,11 @@
 
 import json
 import math
+from pathlib import Path
 from typing import Any
 
 from dynsim import reporting
+from dynsim.editor.views.wording import reworded
 from dynsim.inputs.notes import Doubt
 from dynsim.report.figures import bars, costs
 from dynsim.report.figures.sankey import sankey
@@ -14,7 +16,7 @@ from dynsim.results.results import Results
 from dynsim.results.text import figure_text, label_of, period_text, summary_rows
 
 
-def outcome(results: Results) -> dict[str, Any]:
+def outcome(results: Results, folder: Path) -> dict[str, Any]:
     summary, appraisal = results.summary, results.appraisal
     figures = {
         "months": bars.heat_by_period(results),
@@ -33,8 +35,8 @@ def outcome(results: Results) -> dict[str, Any]:
         "charts": {name: json.loads(figure.to_json()) if figure else None for name, figure in figures.items()},
         "period": f"{period_text(results)}; {results.weather['name']}",
         "alerts": [] if results._facts.diagnosis else alerts(results),
-        "warnings": [note for note in results.notes if note not in remarks],
-        "notes": [note for note in results.notes if note in remarks],
+        "warnings": [reworded(note, folder) for note in results.notes if note not in remarks],
+        "notes": [reworded(note, folder) for note in results.notes if note in remarks],
         "verdicts": [
             {"text": str(each).removeprefix("pass").removeprefix("FAIL"), "passed": getattr(each, "passed", False)}
             for each in reporting._verdicts(results)

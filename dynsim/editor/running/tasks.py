@@ -9,6 +9,7 @@ from dynsim.editor.running import time_series
 from dynsim.editor.running.job import Job, weather_from
 from dynsim.editor.running.outcome import outcome
 from dynsim.editor.running.time_series import Recording
+from dynsim.editor.views.wording import reworded
 from dynsim.model.plant import Plant
 from dynsim.plant_files.loading import load
 from dynsim.plant_files.plant_file import read_plant_document
@@ -26,16 +27,15 @@ _recordings: dict[str, Recording] = {}
 
 def run(progress: Progress, job: Job, pinned: str | None) -> dict[str, Any]:
     recording = _recording(progress, job, pinned)
-    return {"key": job.key, **outcome(recording.results), **recording.contents()}
+    return {"key": job.key, **outcome(recording.results, job.path.parent), **recording.contents()}
 
 
 def step_check(progress: Progress, job: Job) -> dict[str, Any]:
     check = Simulation(_plant(job), **_options(job), record=[], check_step=True, progress=progress)._check
     assert check is not None
     estimate = check.estimate()
-    # The advice names the command's option; here the step is a setting of the plant.
-    notes = [each.replace("Use --step", "Set the step to") for each in estimate.notes]
-    return {"key": job.key, "error": estimate.error, "notes": [each.replace(", or --step auto", "") for each in notes]}
+    notes = [reworded(each, job.path.parent) for each in estimate.notes]
+    return {"key": job.key, "error": estimate.error, "notes": notes}
 
 
 def lines(progress: Progress, job: Job, pinned: Job | None, **question: Any) -> dict[str, Any]:

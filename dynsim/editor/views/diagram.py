@@ -209,7 +209,7 @@ def _size(node: Node) -> None:
     for pins in sides:
         for row, pin in enumerate(pins):
             pin.y, pin.label = HEAD + ROW * row + ROW // 2, pin.label or pin.name.removesuffix(".output")
-            rows[row] += _text_width(pin.label, 11.4) + 10
+            rows[row] += _text_width(pin.label, 12) + 10
     # Room for one more digit keeps the block's width while a slider moves.
     caption = node.caption.rjust(9, "0") if node.caption else node.type or "missing"
     head = _SYMBOL + max(_text_width(node.name, 14.8), _text_width(caption, 11))

@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from dynsim.editor.views.wording import reworded
 from dynsim.model.block import Block
 from dynsim.model.functions.formula import FormulaBlock
 from dynsim.model.functions.wires import wire_formulas
@@ -76,7 +77,7 @@ class Reading:
     """`plant` is None if the text is no plant file at all."""
 
     def __init__(self, text: str, path: Path) -> None:
-        self.document = Document(path.name)
+        self.document, self._folder = Document(path.name), path.parent
         self.plant: Plant | None = None
         self.own_types: dict[str, type[Block]] = {}
         self.subsystems: dict[str, Plant | None] = {}
@@ -109,7 +110,9 @@ class Reading:
         for problem in problems:
             place = re.match(rf"{re.escape(self.document.name)}:(\d+): (.*)", problem, re.DOTALL)
             number = int(place[1]) if place else None
-            found.append(Mistake(place[2] if place else problem, number, keys.get(number or 0, ())))
+            found.append(
+                Mistake(reworded(place[2] if place else problem, self._folder), number, keys.get(number or 0, ()))
+            )
         return found
 
     @functools.cached_property

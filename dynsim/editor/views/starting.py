@@ -6,6 +6,7 @@ from typing import Any
 
 from dynsim._version import __version__
 from dynsim.editor.running.job import weather_from
+from dynsim.editor.views.wording import reworded
 from dynsim.inputs import read_weather
 from dynsim.inputs.profiles.reading import SERIES_OPTIONS, as_profile
 from dynsim.inputs.understood import series_lines, weather_lines
@@ -67,5 +68,4 @@ def understood_series(value: Any, unit: str | None, folder: Path) -> dict[str, A
 
 
 def _answer(lines: dict[str, str], notes: list[str], options: tuple[str, ...], folder: Path) -> dict[str, Any]:
-    shortened = [note.replace(str(folder / "_")[:-1], "") for note in notes]
-    return {"lines": lines, "notes": shortened, "options": options}
+    return {"lines": lines, "notes": [reworded(note, folder) for note in notes], "options": options}

@@ -10,6 +10,8 @@ const KINDS = ["fluid", "heat", "electricity", "fuel", "signal"];
 
 export const scopeName = (scope) => scope[1] ?? (scope.length ? "Reference plant" : "Plant");
 
+const togglePalette = () => byId("desk").classList.toggle("no-palette");
+
 async function arrange() {
   await change("arrange");
   fit();
@@ -56,7 +58,12 @@ function drawTools() {
   });
   render(
     byId("tools"),
-    h("div.scopes.joined", {}, scopes.length > 1 && scopes.map(tab)),
+    h(
+      "div.scopes",
+      {},
+      iconButton("side", "Show or hide the palette", togglePalette),
+      h("span.joined", {}, scopes.length > 1 && scopes.map(tab)),
+    ),
     h(
       "div.buttons",
       {},

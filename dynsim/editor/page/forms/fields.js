@@ -6,7 +6,7 @@ import { menu } from "../popups.js";
 import { edit, state } from "../state.js";
 import { addButton, choiceBox, faults, keyBox, prose, removeButton, suggestions, valueBox } from "./controls.js";
 import { chooseFile, chooseSeries } from "./files.js";
-import { freeKey, inside, isMapping, quantity, read, write } from "./places.js";
+import { freeKey, inside, isChanged, isMapping, quantity, read, write } from "./places.js";
 import { asSource, mappingEditor, newSchedule, newTable, scheduleEditor, tableEditor } from "./tables.js";
 
 const FILE_NAME = /\.(csv|xlsx?|txt|tsv|dat|gz|fmu)\b/i;
@@ -171,7 +171,7 @@ export function fieldRow(
   const help = [field.description, field.allowed].filter(Boolean).join("; ");
   return h(
     "div.field",
-    { key: field.name, class: [mistakes.length && "wrong", read(place) !== null && "given"] },
+    { key: field.name, class: [mistakes.length && "wrong", isChanged(read(place), field) && "given"] },
     h("div.row", {}, h("label", {}, name), beside),
     h("p.hint", {}, prose(help)),
     faults(mistakes),

@@ -7,8 +7,10 @@ import { plotAlso } from "../results/time.js";
 import { blockOf, edit, on, select, state, wireNamed } from "../state.js";
 import { faults, fold, prose, removeButton, textBox, valueBox } from "./controls.js";
 import { fieldRow } from "./fields.js";
-import { read, write } from "./places.js";
+import { isChanged, write } from "./places.js";
 import { plantForm } from "./plant.js";
+
+const USUAL_COSTS = 3;
 
 const actions = (leftOut = "") =>
   h(
@@ -43,14 +45,15 @@ function outputs(/** @type {Block} */ block) {
   return rows.length > 0 && fold("Results", false, false, rows);
 }
 
-let ordered = { form: "", first: new Set() };
+let ordered = { form: "", ranks: new Map() };
 
-/** What must be or has been given comes first. The order holds while the block stays selected. */
+/** What must be given comes first, then what differs from its default. The order holds while the block is selected. */
 function inOrder(/** @type {Block} */ block, /** @type {Field[]} */ fields) {
   const form = `${block.name} ${block.form}`;
-  const comesFirst = ({ name, required, kind }) => required || kind === "fluid" || name in block.settings;
-  if (ordered.form !== form) ordered = { form, first: new Set(fields.filter(comesFirst).map((field) => field.name)) };
-  return fields.toSorted((a, b) => Number(ordered.first.has(b.name)) - Number(ordered.first.has(a.name)));
+  const rank = (field) =>
+    field.required ? 0 : field.kind === "fluid" || isChanged(block.settings[field.name], field) ? 1 : 2;
+  if (ordered.form !== form) ordered = { form, ranks: new Map(fields.map((field) => [field.name, rank(field)])) };
+  return fields.toSorted((a, b) => ordered.ranks.get(a.name) - ordered.ranks.get(b.name));
 }
 
 function blockForm(/** @type {Block} */ block) {
@@ -59,7 +62,8 @@ function blockForm(/** @type {Block} */ block) {
   const about = (name) => mistakes.filter((each) => each.setting === name || each.setting?.startsWith(`${name}.`));
   const placeOf = (name) => ({ path: ["blocks", block.name, name] });
   const row = (field) => fieldRow(placeOf(field.name), field, block.name, about(field.name));
-  const isCosted = (field) => field.isCost && (read(placeOf(field.name)) !== null || about(field.name).length > 0);
+  const isCosted = (field) =>
+    field.isCost && (isChanged(block.settings[field.name], field) || about(field.name).length > 0);
   // A misspelt setting, or one of a subsystem's inner blocks.
   const undeclared = Object.keys(block.settings).filter((name) => !fields.some((field) => field.name === name));
   const undeclaredRow = (name) =>
@@ -96,9 +100,14 @@ function blockForm(/** @type {Block} */ block) {
         "Costs and prices",
         true,
         false,
-        costs.filter((each, index) => isCosted(each) || index < 2).map(row),
-        costs.length > 2 &&
-          fold("More cost terms", false, false, costs.filter((each, index) => !isCosted(each) && index >= 2).map(row)),
+        costs.filter((each, index) => isCosted(each) || index < USUAL_COSTS).map(row),
+        costs.length > USUAL_COSTS &&
+          fold(
+            "More cost terms",
+            false,
+            false,
+            costs.filter((each, index) => !isCosted(each) && index >= USUAL_COSTS).map(row),
+          ),
       ),
     outputs(block),
     details && fold("Equations and sources", false, false, details.split("\n\n").map(paragraph)),

@@ -73,6 +73,10 @@ export function asText(value, isInner = false) {
   return isInner && /[,[\]{}"']|: | #|^[&*!|>%@]|^$/.test(value) ? JSON.stringify(value) : String(value);
 }
 
+/** A file that was written out from a layout states even the defaults. */
+export const isChanged = (value, /** @type {Field} */ field) =>
+  ![asText(field.default), ""].includes(asText(value ?? null));
+
 /** A text's number and its unit as written; null if it is no quantity. */
 export function quantity(text) {
   const found = /^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(\s*(?:[\p{L}%°€$£][^.:#+]*|1\/\S+)?)$/iu.exec(

@@ -8,7 +8,7 @@ import { edit, enter, isHere, state } from "../state.js";
 import { addButton, choiceBox, faults, fold, removeButton, suggestions, textBox, valueBox } from "./controls.js";
 import { fieldRow } from "./fields.js";
 import { chooseWeather, setOption } from "./files.js";
-import { asText, inside, isMapping, read, write } from "./places.js";
+import { asText, inside, isChanged, isMapping, read, write } from "./places.js";
 import { mappingEditor } from "./tables.js";
 
 const PERIOD = {
@@ -98,9 +98,7 @@ function economics() {
   const own = (field) => mistakes.filter((each) => each.setting === field.name);
   const row = (field) => fieldRow({ path: ["economics", field.name] }, field, "economics", own(field));
   const isUsual = (field, index) =>
-    index < USUAL_ECONOMICS ||
-    ![null, field.default].includes(read({ path: ["economics", field.name] })) ||
-    own(field).length > 0;
+    index < USUAL_ECONOMICS || isChanged(read({ path: ["economics", field.name] }), field) || own(field).length > 0;
   return [
     faults(mistakes.filter((each) => !fields.some((field) => field.name === each.setting))),
     fields.filter(isUsual).map(row),

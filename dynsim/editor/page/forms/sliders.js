@@ -77,7 +77,13 @@ function drawSlider(/** @type {Slider} */ slider) {
   return h(
     "div.slider",
     { key: label },
-    h("div", {}, h("span", { title: label }, label), h("output", {}, value.number + value.unit), close),
+    h(
+      "div",
+      {},
+      h("span", { title: label }, label),
+      h("output", {}, Number(value.number.toPrecision(6)) + value.unit),
+      close,
+    ),
     h("div", {}, limit("low", low), range, limit("high", high)),
   );
 }

@@ -50,6 +50,8 @@ function fitted(name, chart, pinned, width, height) {
     // The report gives each node of the fullest column 55 pixels, and 240 to the rest.
     const isTight = height < 0.9 * (chart.layout.height - 240) + 30;
     const [flows] = chart.data;
+    // A large plant's diagram scrolls.
+    layout.height = Math.max(height, 6 * flows.node.label.length);
     // Where there is little room, the amounts are left to the pointer.
     const label = flows.node.label.map((each) => (isTight ? each.split("<br>")[0] : each));
     const node = { ...flows.node, label, pad: isTight ? 14 : 26, hoverinfo: "all" };
@@ -64,6 +66,12 @@ function fitted(name, chart, pinned, width, height) {
   const months = name === "months" ? chart.data[0].x : [];
   if (months.length === 12 && width < 460) {
     Object.assign(layout.xaxis, { tickvals: months, ticktext: months.map((each) => each[0]), tickangle: 0 });
+  }
+  if (name === "costs") {
+    const parts = chart.data[0].x;
+    const ticktext = parts.map((each) => each.replace(/ (?=\S+$)/, "<br>"));
+    Object.assign(layout.xaxis, { tickvals: parts, ticktext, tickfont: { size: 10 }, ticks: "" });
+    layout.yaxis.title = { text: layout.yaxis.title.text.replace(/.*\[|\]/g, "") };
   }
   layout.legend = {
     orientation: "h",

@@ -119,4 +119,4 @@ byId("grip").onpointerdown = (press) =>
   });
 
 on("view results status pinned stepCheck", draw);
-new ResizeObserver(() => state.view?.file && requestAnimationFrame(draw)).observe(byId("totals"));
+new ResizeObserver(() => requestAnimationFrame(() => state.view?.file && draw())).observe(byId("totals"));

@@ -84,6 +84,7 @@ function figure() {
       title,
       fixedrange: true,
       tickmode: "auto",
+      rangemode: unit === "°C" ? "normal" : "tozero",
       ...(index && beside),
     };
   });
