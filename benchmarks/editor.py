@@ -35,19 +35,20 @@ _LOOP = """\
   pump_N: Pump
   heater_N: {type: FluidHeater, set_point: 60 degC, fluid: water}
   boiler_N: {type: FuelBoiler, capacity: 300 kW}
-  gas_N: {type: FuelSupply, price: 70 EUR/MWh}
+  pipe_N: {type: Pipe, length: 20 m, diameter: 50 mm}
   process_N: {type: ProcessDemand, demand: 200 kW, supply_temperature: 60 degC, return_temperature: 25 degC}
 """
 _LOOP_WIRES = """\
-  - process_N -> pump_N -> heater_N -> process_N
-  - gas_N -> boiler_N -> heater_N
+  - process_N -> pump_N -> pipe_N -> heater_N -> process_N
+  - gas -> boiler_N -> heater_N
   - process_N.wanted_flow -> pump_N.flow
 """
 
 
 def large_plant() -> str:
+    """Heated loops that share one gas supply."""
     blocks, wires = ("".join(text.replace("_N", f"_{n}") for n in range(_LOOPS)) for text in (_LOOP, _LOOP_WIRES))
-    return f"blocks:\n{blocks}connections:\n{wires}"
+    return f"blocks:\n  gas: {{type: FuelSupply, price: 70 EUR/MWh}}\n{blocks}connections:\n{wires}"
 
 
 def measure() -> Rows:
@@ -108,7 +109,7 @@ def _redrawing(page: Any) -> Rows:
 def _handling(page: Any) -> Rows:
     started = time.perf_counter()
     page.reload()
-    page.locator(".block").nth(5 * _LOOPS - 1).wait_for()
+    page.locator(".block").nth(5 * _LOOPS).wait_for()
     opening = time.perf_counter() - started
     _wait_until_idle(page)
     frames, drops, deletions = [], [], []
@@ -121,7 +122,7 @@ def _handling(page: Any) -> Rows:
         frames += [_seconds(page, "pointermove", "atOnce", page.mouse.move, x + 5 * n, y) for n in range(1, _ROUNDS)]
         drops.append(_seconds(page, "pointerup", "answered", page.mouse.up))
         deletions.append(_seconds(page, "keydown", "removed", page.keyboard.press, "Delete"))
-    blocks = f"{5 * _LOOPS} blocks"
+    blocks = f"{5 * _LOOPS + 1} blocks"
     return [
         (f"{blocks}: loading the page", f"{opening:.1f} s"),
         (f"{blocks}: a dragged block follows the mouse", _spread(frames)),

@@ -66,7 +66,7 @@ class Folder:
 
     def data_files(self, beside: Path) -> list[str]:
         """As a plant file in the folder `beside` would name them."""
-        paths = (each for each in self._files() if each.suffix.lower() in (*DATA_SUFFIXES, ".py"))
+        paths = (each for each in self._files() if each.suffix.lower() in DATA_SUFFIXES)
         return [Path(os.path.relpath(each, beside)).as_posix() for each in itertools.islice(paths, _MOST_LISTED)]
 
     def _files(self) -> Iterator[Path]:

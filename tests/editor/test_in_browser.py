@@ -172,6 +172,40 @@ def test_wires_fit_move_and_take_blocks_in(editor):
     assert "spare" not in editor.text
 
 
+def test_events_requirements_signals_tables_and_a_reference_are_given_in_forms(editor):
+    open_plant(editor, "laundry.yaml")
+    editor.page.get_by_text("Scenario", exact=True).click()
+    editor.click("+ event")
+    editor.choose("trip")
+    editor.type("scenario.0.trip", "boiler")
+    editor.page.get_by_text("Requirements", exact=True).click()
+    editor.type("Add to requirements", "unmet_MWh < 0.001")
+    assert editor.summary()["unmet_MWh"] > 0.001
+    editor.click("1 requirement broken")
+    editor.expect(editor.page.locator(".message.fault")).to_contain_text("unmet_MWh < 0.001")
+
+    editor.page.locator("#search").fill("lookup")
+    editor.press("Enter")
+    editor.click("Give a table…")
+    editor.choose("A new table with one axis")
+    editor.type("Name of the entry 0", "0 degC")
+    editor.type("lookup_table.table.0 degC", "70 degC")
+    editor.click("Let lookup_table.first vary in time")
+    editor.choose("A signal…")
+    editor.page.keyboard.type("weather.amb")
+    editor.press("Enter")
+    editor.drag(editor.pin("lookup_table.output"), editor.block("top_up").locator(".name"))
+    assert "  lookup_table: {type: LookupTable, table: {0 degC: 70 degC, 10: 1}}\n" in editor.text
+    assert "  - weather.ambient_temperature -> lookup_table.first\n" in editor.text
+    assert "  - lookup_table.output -> top_up.set_point\n" in editor.text
+    assert "  top_up: {type: FluidHeater}\n" in editor.text
+
+    editor.press("Escape")
+    editor.page.locator("summary", has_text="Reference plant").click()
+    editor.click("Draw one")
+    editor.expect(editor.page.locator(".block")).to_have_count(0)
+
+
 def test_a_subsystem_opens_and_text_stays_text(editor):
     markup = "<img src=x onerror=alert(1)>"
     open_plant(editor, "two-roofs.yaml")

@@ -5,6 +5,7 @@ import itertools
 import os
 import sys
 
+import heater_fmu
 import pytest
 
 import dynsim
@@ -58,6 +59,27 @@ def test_a_file_keeps_its_encoding_line_ends_and_rights(session, folder, manual,
         saved(manual["laundry.yaml"].replace("400 m^2", "500 m^2")),
         rights,
     )
+
+
+def test_mixed_line_ends_stay_as_they_are(session, folder, manual):
+    mixed = manual["laundry.yaml"].replace("\n", "\r\n", 4).encode()
+    (folder / "laundry.yaml").write_bytes(mixed)
+    session.open("laundry.yaml")
+    set_area(session)
+    session.save()
+    assert (folder / "laundry.yaml").read_bytes() == mixed.replace(b"400 m^2", b"500 m^2")
+
+
+def test_an_fmu_runs_only_once_that_very_file_is_allowed(session, folder):
+    heater_fmu.build(folder / "heater.fmu")
+    session.create("plant", "blocks:\n  heater: {type: Fmu, file: heater.fmu}\n")
+    (asked,) = session.view()["nativeCode"]
+    assert (asked["file"], session.job()) == ("heater.fmu", None)
+    session.allow_code([asked["digest"]])
+    assert session.job() is not None
+    heater_fmu.build(folder / "heater.fmu", saves=False)
+    assert session.look_at_disk()
+    assert session.job() is None
 
 
 def test_a_change_on_disk_is_followed_unless_there_is_unsaved_work(session, folder, manual):

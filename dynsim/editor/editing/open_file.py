@@ -2,8 +2,11 @@
 
 import codecs
 import contextlib
+import difflib
 import json
+import re
 import shutil
+import statistics
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +17,7 @@ from dynsim.support import cache, safe_writing
 from dynsim.support.errors import InputError
 
 _MOST_UNDONE, _MOST_CHARACTERS_KEPT = 1000, 50_000_000
+_LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")
 _ENCODINGS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF16_LE, "utf-16-le"),
@@ -160,6 +164,17 @@ def _like(text: str, model: bytes | None) -> bytes:
         with contextlib.suppress(UnicodeError):
             if model.startswith(mark):
                 old = model.removeprefix(mark).decode(encoding)
-                line_end = "\r\n" if 2 * old.count("\r\n") > old.count("\n") else "\n"
-                return mark + text.replace("\n", line_end).encode(encoding)
+                return mark + _with_line_ends(text, old).encode(encoding)
     return text.encode("utf-8", "replace")
+
+
+def _with_line_ends(text: str, old: str) -> str:
+    """A line that stays keeps its own end, and a new one gets the most usual."""
+    old_ends, lines = _LINE_END.findall(old), text.split("\n")
+    ends = [statistics.mode(old_ends or ["\n"])] * (len(lines) - 1)
+    if len(set(old_ends)) > 1:
+        for first, new, count in difflib.SequenceMatcher(
+            None, _LINE_END.split(old)[:-1], lines[:-1]
+        ).get_matching_blocks():
+            ends[new : new + count] = old_ends[first : first + count]
+    return "".join(line + end for line, end in zip(lines, [*ends, ""], strict=True))

@@ -3,6 +3,7 @@
 import { button, byId, counted, h, iconButton, render } from "./dom.js";
 import { chooseWeather } from "./forms/files.js";
 import { askForText, dialog, menu, toast } from "./popups.js";
+import { messages } from "./results/messages.js";
 import { showTab } from "./results/panel.js";
 import { ask, BASE, change, onAny, set, state } from "./state.js";
 import { sendTyped } from "./text.js";
@@ -45,6 +46,16 @@ async function download(suffix, every) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
+/** What the results say against the plant, for whichever tab is open. */
+function concerns() {
+  const count = (level) => messages().filter((each) => each.level === level).length;
+  const show = (level, text) => count(level) > 0 && button(text, () => showTab("messages"), { class: level });
+  return [
+    show("fault", `${counted(count("fault"), "requirement")} broken`),
+    show("warning", counted(count("warning"), "warning")),
+  ];
+}
+
 function runState() {
   const { status, view } = state;
   const stop = button("Stop", () => ask("stop"));
@@ -60,7 +71,7 @@ function runState() {
   return {
     running: [h("span.doing", {}, "Running"), stop],
     blocked: [],
-    current: [h("span.good", {}, "Up to date")],
+    current: [concerns(), h("span.good", { key: "good" }, "Up to date")],
     failed: [fault("The run failed"), run],
     stopped: [h("span.doing", {}, "Stopped"), run],
     waiting: [h("span.doing", {}, "Not run yet"), run],
@@ -112,7 +123,7 @@ function runTools(/** @type {OpenFile} */ file) {
   ];
 }
 
-onAny("view status showsText", () => {
+onAny("view status results stepCheck showsText", () => {
   if (!state.view) return;
   const { file } = state.view;
   document.title = file ? `${file.changed ? "• " : ""}${file.name} – dynsim` : "dynsim";

@@ -3,6 +3,7 @@
 import { button, byId, h, render } from "./dom.js";
 
 const TOAST_MILLISECONDS = 7000;
+const LONG_MENU = 14;
 let toastTimer;
 
 export function toast(text) {
@@ -29,19 +30,32 @@ export function menu(event, items) {
     };
     return h("button", { role: "menuitem", key: label, onclick: choose }, h("span", {}, label), h("small", {}, hint));
   };
-  render(
-    place,
-    items.filter(Boolean).map((item) => (typeof item === "string" ? h("h4", {}, item) : entry(item))),
-  );
+  const filter = h("input", {
+    "aria-label": "Filter",
+    placeholder: "Filter",
+    oninput: ({ target }) => show(target.value),
+  });
+  const show = (text) => {
+    const matches = (item) => typeof item === "string" || item.label.toLowerCase().includes(text.toLowerCase());
+    const shown = items.filter((item) => item && matches(item));
+    render(
+      place,
+      items.length > LONG_MENU && filter,
+      shown.map((item) => (typeof item === "string" ? h("h4", {}, item) : entry(item))),
+    );
+  };
+  render(place);
+  show("");
   place.hidden = false;
   place.style.left = `${Math.min(frame?.left ?? event.clientX, innerWidth - place.offsetWidth - 8)}px`;
   place.style.top = `${Math.min(frame?.bottom ?? event.clientY, innerHeight - place.offsetHeight - 8)}px`;
-  const buttons = [...place.querySelectorAll("button")];
-  buttons[0]?.focus();
+  place.querySelector("input, button")?.focus();
   place.onkeydown = (press) => {
     press.stopPropagation();
+    const stops = [...place.querySelectorAll("input, button")];
     const step = { ArrowDown: 1, ArrowUp: -1 }[press.key];
-    if (step) buttons.at((buttons.indexOf(document.activeElement) + step) % buttons.length).focus();
+    if (step) stops.at((stops.indexOf(document.activeElement) + step) % stops.length).focus();
+    if (press.key === "Enter" && press.target.matches("input")) stops[1]?.click();
     if (press.key === "Escape") {
       closeMenu();
       opener?.focus();

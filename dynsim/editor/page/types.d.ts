@@ -36,6 +36,7 @@ interface Block {
   type: string;
   subject: string;
   caption: string;
+  shared: string;
   form: string | null;
   settings: Record<string, any>;
   pins: Pin[];

@@ -17,7 +17,7 @@ from dynsim.editor.running.worker import LENGTH_BYTES, Stopped, framed
 from dynsim.support.errors import DynsimWarning, InputError, error_text
 from dynsim.support.progress import Progress
 
-_SECONDS_BETWEEN_REPORTS = 0.15
+_QUIET_SECONDS, _SECONDS_BETWEEN_REPORTS = 0.5, 0.15
 
 
 class _Line(Progress):
@@ -44,7 +44,7 @@ class _Line(Progress):
     def serve(self) -> None:
         while True:
             self._request, task, arguments = self._requests.get()
-            self._reported = time.monotonic()
+            self._reported = time.monotonic() + _QUIET_SECONDS
             try:
                 self._send("done", getattr(tasks, task)(self, **arguments))
             except Stopped:

@@ -102,9 +102,10 @@ class Recording:
 def lines(
     recording: Recording, pinned: Results | None, first: int, last: int, names: list[str] | None, block: str | None
 ) -> dict[str, Any]:
-    """Without `names`, those of the block. Long spans are thinned to means."""
+    """Without `names`, those of the block, or else of the plant. Long spans are thinned to means."""
     results = recording.results
-    names = [name for name in (recording.telling(block) if names is None else names) if name in results][:_MOST_LINES]
+    chosen = recording.telling(block) or recording.telling(None) if names is None else names
+    names = [name for name in chosen if name in results][:_MOST_LINES]
     start, step = results.timeline.start, results.timeline.step
     found = [
         line

@@ -47,6 +47,7 @@ class Node:
     form: str | None = None
     caption: str = ""
     goal: bool = False
+    shared: str = ""  # what of it an anchor shares
     width: int = 0
     height: int = 0
 
@@ -59,6 +60,7 @@ class Diagram:
         self._plant, self._body = reading.plant_of(scope), reading.body(scope)
         self.forms: dict[str, Any] = {}
         self.wires = {wire.name: wire for wire in reading.wires(scope)}
+        self._aliased = reading.aliased
         self._fed = {wire.target for wire in self.wires.values()}
         blocks = mapping_at(self._body, "blocks")
         if max(len(blocks), len(self.wires) // 3) > _MOST_BLOCKS:
@@ -91,6 +93,8 @@ class Diagram:
     def _node(self, name: str, entry: Any) -> Node:
         settings = dict(entry) if isinstance(entry, dict) else {"type": entry}
         node = Node(name, str(settings.pop("type", None) or ""), "unknown", settings)
+        shared = [setting for setting, value in settings.items() if id(value) in self._aliased]
+        node.shared = "this block" if id(entry) in self._aliased else ", ".join(shared)
         if (block := self._plant.blocks.get(name)) is None:
             return node
         node.subject = "subsystems" if isinstance(block, Plant) else forms.subject_of(type(block))
@@ -104,12 +108,16 @@ class Diagram:
             )
         for member, field, is_given in _members(block):
             self._declare(node, member, field, is_given)
-        # A controller with several outputs, or a subsystem, shows them all. Other blocks' are found by dragging.
-        is_bare = not any(pin.out or pin.kind != SIGNAL for pin in node.pins) or isinstance(block, Plant)
-        named = [each for each in node.outputs if not each["atPort"]]
-        if is_bare and len(named) <= _MOST_SIGNAL_PINS:
-            new = [each for each in named if all(pin.name != each["name"] for pin in node.pins)]
-            node.pins += [Pin(each["name"], True, SIGNAL, unit=each["unit"], hint=each["description"]) for each in new]
+        # A subsystem shows its outputs, and an FMU its inputs too. Other blocks' signals are found by dragging.
+        if isinstance(block, Plant) or not node.pins:
+            for out, signals in ((False, node.inputs), (True, node.outputs)):
+                drawn = {pin.name for pin in node.pins}
+                new = [each for each in signals if not each["atPort"] and each["name"] not in drawn]
+                node.pins += [
+                    Pin(each["name"], out, SIGNAL, unit=each["unit"], hint=each["description"])
+                    for each in new[:_MOST_SIGNAL_PINS]
+                    if out or not isinstance(block, Plant)
+                ]
         return node
 
     def _declare(self, node: Node, name: str, field: Field | None, is_given: bool) -> None:

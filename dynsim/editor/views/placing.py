@@ -18,6 +18,7 @@ _FURTHEST = 100_000
 # Room for the values that are shown on the wires.
 _ROOM_BESIDE, _ROOM_BELOW = 32, 8
 _GROUP_GAP, _LEAST_GAP, _ASPECT = 48, 48, 2.2
+_MOST_NEIGHBOURS = 16
 _LOOSE_WIDTH, _LOOSE_GAP = 1200, 32
 
 
@@ -63,6 +64,10 @@ def _with_loose_ones(diagram: Diagram, positions: Positions) -> Positions:
 def arranged(diagram: Diagram) -> Positions:
     """Each connected group from left to right towards its demands, as in the reports; the groups then in rows."""
     graph = nx.Graph((block_of(wire.source), block_of(wire.target)) for wire in diagram.wires.values())
+    # A supply that feeds a great many would stack them all in one column.
+    graph.remove_edges_from(
+        [ends for ends in graph.edges if max(graph.degree[each] for each in ends) > _MOST_NEIGHBOURS]
+    )
     groups = [_arranged_group(diagram, names) for names in nx.connected_components(graph) if len(names) <= MOST_DRAWN]
     row_width = math.sqrt(_ASPECT * sum((width + _GROUP_GAP) * (height + _GROUP_GAP) for width, height, _ in groups))
     positions: Positions = {}
@@ -76,7 +81,7 @@ def arranged(diagram: Diagram) -> Positions:
 
 
 def _arranged_group(diagram: Diagram, names: set[str]) -> tuple[float, float, list[Box]]:
-    wires = [wire for wire in diagram.wires.values() if block_of(wire.source) in names]
+    wires = [wire for wire in diagram.wires.values() if {block_of(wire.source), block_of(wire.target)} <= names]
     ends = {wire.name: {block_of(wire.source), block_of(wire.target)} for wire in wires}
     piped = {block for name, pair in ends.items() if diagram.ends[name][1].kind != SIGNAL for block in pair}
     boxes, pins = [], {}

@@ -123,6 +123,19 @@ class Reading:
             mapping_at(data, *scope).pop("positions", None)
         return cache.digest(data)
 
+    @functools.cached_property
+    def aliased(self) -> set[int]:
+        """The ids of the mappings and lists that stand in several places, through an anchor."""
+        seen, repeated, waiting = set(), set(), [self.document.data]
+        while waiting:
+            if isinstance(value := waiting.pop(), dict | list):
+                if id(value) in seen:
+                    repeated.add(id(value))
+                else:
+                    seen.add(id(value))
+                    waiting += value.values() if isinstance(value, dict) else value
+        return repeated
+
     def scopes(self) -> list[Scope]:
         data = self.document.data
         inner = [("subsystems", name) for name in mapping_at(data, "subsystems")] + [("reference",)]

@@ -38,6 +38,7 @@ export function partnersIn(/** @type {Block} */ block, /** @type {LooseEnd} */ e
   const isWired = (port) => block.pins.some((pin) => pin.name === port && pin.wires.length);
   return (end.out ? block.inputs : block.outputs)
     .filter((each) => unitsAgree(each.unit, end.unit) && (!each.atPort || isWired(each.name.replace(/\.\w+$/, ""))))
+    .sort((a, b) => Number(a.atPort) - Number(b.atPort))
     .map((each) => ({ name: `${block.name}.${each.name}`, hint: each.description }))
     .filter((each) => !fed.includes(each.name));
 }

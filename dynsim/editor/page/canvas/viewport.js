@@ -3,7 +3,7 @@
 import { byId } from "../dom.js";
 import { state } from "../state.js";
 
-const [SMALLEST, LARGEST, LARGEST_FITTED] = [0.05, 3, 1.1];
+const [SMALLEST, LARGEST, LARGEST_FITTED] = [0.02, 3, 1.1];
 const BORDER = { side: 36, top: 56, bottom: 32 };
 const SMALLEST_READABLE = 0.35;
 

@@ -5,7 +5,7 @@ import { dialog, toast } from "../popups.js";
 import { ask, BASE, change, state } from "../state.js";
 import { choiceBox, removeButton, suggestions, textBox } from "./controls.js";
 
-const NO_FILE = /\.(py|fmu)$/i;
+const MOST_PICKS = 12;
 
 function upload(then) {
   const input = document.createElement("input");
@@ -73,7 +73,7 @@ export async function chooseFile({ title, source, hint, understand, use }) {
 
   function draw() {
     const unused = (answer?.options ?? []).filter((key) => !options.some(([used]) => used === key));
-    const picks = files.filter((each) => !understand || !NO_FILE.test(each));
+    const picks = files.filter((each) => !understand || !each.endsWith(".fmu"));
     // Enter reads the file, so that it can be seen before it is used.
     const onkeydown = (event) => {
       if (event.key !== "Enter" || !event.target.matches("input[data-typed]") || !understand) return;
@@ -94,7 +94,7 @@ export async function chooseFile({ title, source, hint, understand, use }) {
       h(
         "div.picks",
         {},
-        picks.slice(0, 12).map((each) => button(each, () => rename(each), { class: "chip" })),
+        picks.slice(0, MOST_PICKS).map((each) => button(each, () => rename(each), { class: "chip" })),
       ),
       options.map(optionRow),
       name && unused.length > 0 && choiceBox("Add an option", "", [["", "Add an option…"], ...unused], addOption),

@@ -88,6 +88,8 @@ function blockForm(/** @type {Block} */ block) {
     h("header", {}, symbolIcon(block), name, back()),
     h("p.about", {}, h("strong", {}, block.type), " ", prose(summary)),
     actions("Rename"),
+    block.shared &&
+      h("p.hint", {}, `The file shares ${block.shared} through an anchor. A change there reaches its aliases.`),
     faults(mistakes.filter((each) => !placed.includes(each))),
     isReal && !block.form && h("div.row", {}, h("label", {}, "type"), textBox("Type", block.type, retype)),
     undeclared.map(undeclaredRow),

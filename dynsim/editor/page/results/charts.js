@@ -1,6 +1,6 @@
 // The report's charts, made to fit a small pane.
 
-import { byId } from "../dom.js";
+import { byId, h, render } from "../dom.js";
 import { state } from "../state.js";
 
 export const OPTIONS = { displayModeBar: false, showTips: false, doubleClick: false };
@@ -39,7 +39,6 @@ function withPinned(chart, pinned) {
     name: `${bar.name}, pinned`,
     opacity: 0.35,
     offsetgroup: "pinned",
-    showlegend: false,
   }));
   return [...before, ...now];
 }
@@ -73,16 +72,17 @@ function fitted(name, chart, pinned, width, height) {
     Object.assign(layout.xaxis, { tickvals: parts, ticktext, tickfont: { size: 10 }, ticks: "" });
     layout.yaxis.title = { text: layout.yaxis.title.text.replace(/.*\[|\]/g, "") };
   }
-  layout.legend = {
-    orientation: "h",
-    x: 0,
-    y: 1,
-    yanchor: "bottom",
-    traceorder: "normal",
-    entrywidth: 0,
-    itemclick: false,
-  };
+  layout.showlegend = false;
   return { layout, data: name === "months" ? withPinned(chart, pinned) : chart.data };
+}
+
+/** The key to the months' bars, which takes less room than Plotly's. */
+export function drawSources() {
+  if (!state.results) sourceColours.clear();
+  // The names were escaped for Plotly.
+  const unescaped = (name) => name.replaceAll("&lt;", "<").replaceAll("&gt;", ">").replaceAll("&amp;", "&");
+  const entry = ({ name, marker }) => h("span", {}, h("i", { style: `background:${marker.color}` }), unescaped(name));
+  render(byId("sources"), steady(state.results?.charts.months?.data ?? []).map(entry));
 }
 
 /** Draws a chart if it is in sight and out of date. */
@@ -90,7 +90,6 @@ export async function drawChart(name) {
   const place = byId(name);
   const { results, pinned } = state;
   const { clientWidth: width, clientHeight: height } = place;
-  if (!results) sourceColours.clear();
   const before = name === "months" && pinned?.key !== results?.key ? pinned : null;
   const key = [results?.key, before?.key, width, height].join();
   if (!width || !height || drawn.get(name) === key) return;

@@ -2,7 +2,7 @@
 
 import { button, byId, counted, drag, h, iconButton, render } from "../dom.js";
 import { ask, on, state } from "../state.js";
-import { drawChart } from "./charts.js";
+import { drawChart, drawSources } from "./charts.js";
 import { currentStepCheck, messageList, messages } from "./messages.js";
 import "./time.js";
 
@@ -98,7 +98,9 @@ function draw() {
   const tab = hasFaults && CHARTS.includes(chosen) ? "messages" : chosen;
   const isPair = ["months", "sankey"].includes(tab) && byId("totals").clientWidth >= ROOM_FOR_TWO;
   const shown = isPair ? ["months", "sankey"] : [tab];
-  panel.classList.toggle("stale", ["blocked", "failed", "stopped", "waiting"].includes(status.state));
+  // A short run does not make the figures flicker.
+  const isStale = status.state === "running" ? status.progress !== null : status.state !== "current";
+  panel.classList.toggle("stale", isStale);
   panel.classList.toggle("none", !results);
   render(byId("headlines"), headlines());
   render(byId("tabs"), tabs(shown));
@@ -106,6 +108,8 @@ function draw() {
   byId("listing").hidden = CHARTS.includes(tab);
   render(byId("listing"), tab === "figures" ? figureTables() : tab === "messages" && messageList());
   panel.dataset.key = results?.key ?? "";
+  byId("months-pane").hidden = byId("months").hidden;
+  drawSources();
   CHARTS.forEach(drawChart);
 }
 

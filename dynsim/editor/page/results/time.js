@@ -249,8 +249,6 @@ on("results", () => {
     return scrubTo(null);
   }
   const period = [timeline().start, duration()].join();
-  if (plot.block && !Object.keys(state.results.series).some((name) => name.startsWith(plot.block ?? "")))
-    plot.block = null;
   if (plot.names?.length && !plot.names.some((name) => name in (state.results?.series ?? {}))) plot.names = null;
   // At first a week from the middle, since a whole year of days is a blur.
   if (period === plottedPeriod) drawPlot();
