@@ -110,7 +110,7 @@ class Editor:
     def type(self, label, text):
         self.page.get_by_label(label, exact=True).click()
         self.page.keyboard.press("ControlOrMeta+a")
-        self.page.keyboard.insert_text(text)
+        self.page.keyboard.insert_text(text) if text else self.page.keyboard.press("Delete")
         self.press("Enter")
 
     def press(self, keys):

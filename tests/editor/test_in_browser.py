@@ -178,6 +178,7 @@ def test_events_requirements_signals_tables_and_a_reference_are_given_in_forms(e
     editor.click("+ event")
     editor.choose("trip")
     editor.type("scenario.0.trip", "boiler")
+    editor.type("scenario.0.at", "01-02 06:00")
     editor.page.get_by_text("Requirements", exact=True).click()
     editor.type("Add to requirements", "unmet_MWh < 0.001")
     assert editor.summary()["unmet_MWh"] > 0.001
@@ -248,6 +249,10 @@ def test_uploaded_weather_and_series_are_explained_and_used(editor, tmp_path):
     editor.click("Use it")
     summary = editor.summary()
     assert (summary["demand_MWh"], summary["solar_irradiation_MWh"]) == pytest.approx((8760 * 0.05, 0))
+    editor.click("Weather: constant:")
+    editor.type("File", "")
+    editor.click("Use it")
+    assert editor.summary()["solar_irradiation_MWh"] > 0
 
 
 def test_a_run_that_never_ends_is_stopped(editor):

@@ -15,6 +15,7 @@ from dynsim.plant_files.plant_file import SECTIONS
 from dynsim.plant_files.registry import block_types
 from dynsim.plant_files.yaml_document import parse_document
 from dynsim.support.errors import InputError
+from dynsim.support.units import number_and_unit
 
 Positions = dict[str, list[Any]]  # x, y, and "mirrored" if the inlets are on the right
 
@@ -39,7 +40,7 @@ class Operations:
     def set(self, path: list[str], value: Any) -> None:
         """A setting, or a section. None takes it out of the file."""
         if path[0] == "blocks" and len(path) == 3:
-            self._set_in_block(path[1], path[2], _typed(value))
+            self._set_in_block(path[1], path[2], _in_order(_typed(value), mapping_at(self._blocks, *path[1:])))
         elif len(path) == 1:
             self._set_section(path[0], value if path[0] in _FREE_TEXT else _typed(value))
         else:
@@ -281,6 +282,20 @@ def _typed(value: Any) -> Any:
         return parse_document(text, "the value").data if text[:1] + text[-1:] in ("[]", "{}") else text
 
     return _each_text(value, read)
+
+
+def _in_order(value: Any, old: dict[str, Any]) -> Any:
+    """JavaScript moves a mapping's whole numbers to its front. A table gets its old order back, or else a rising one."""
+    if not isinstance(value, dict):
+        return value
+    names = list(value)
+    if any(name.isdecimal() for name in names):
+        names = (
+            list(old)
+            if old.keys() == value.keys()
+            else sorted(names, key=lambda name: number_and_unit(name) or (0, ""))
+        )
+    return {name: _in_order(value[name], mapping_at(old, name)) for name in names}
 
 
 def _rename_in(body: dict[str, Any], old: str, new: str) -> None:

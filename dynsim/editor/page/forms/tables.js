@@ -12,9 +12,15 @@ const SCHEDULE_ENTRIES = [
   "holiday",
 ];
 
+/** JavaScript moves whole numbers to the front of a mapping, so a table that has any is shown rising. */
+function inOrder(keys) {
+  const number = (key) => quantity(key)?.number ?? 0;
+  return keys.some((key) => /^\d+$/.test(key)) ? keys.toSorted((a, b) => number(a) - number(b)) : keys;
+}
+
 /** A row for each entry. `newKey` names one more. */
 function entryRows(/** @type {Place} */ place, mapping, field, newKey, keyUnit = "") {
-  const rows = Object.keys(mapping).map((key, index) =>
+  const rows = inOrder(Object.keys(mapping)).map((key, index) =>
     h(
       "div.row",
       { key: index },
@@ -92,7 +98,7 @@ function pastedTable(text, /** @type {Field} */ field) {
 }
 
 function grid(/** @type {Place} */ place, table, /** @type {Field} */ field) {
-  const [rows, columns] = [Object.keys(table), [...new Set(Object.values(table).flatMap(Object.keys))]];
+  const [rows, columns] = [Object.keys(table), [...new Set(Object.values(table).flatMap(Object.keys))]].map(inOrder);
   const eachRow = (change) => write(place, Object.fromEntries(rows.map((row) => [row, change(table[row])])));
   const heading = (column) => {
     const take = (text) => {
@@ -152,7 +158,7 @@ export function tableEditor(/** @type {Place} */ place, /** @type {Field} */ fie
     { onpaste },
     isGrid
       ? grid(place, table, field)
-      : entryRows(place, table, level, nextPoint(Object.keys(table)), field.axes[0].unit),
+      : entryRows(place, table, level, nextPoint(inOrder(Object.keys(table))), field.axes[0].unit),
     h("p.hint", {}, `Rows: ${first}.${isGrid ? ` Columns: ${second}.` : ""} Cells can be pasted from a spreadsheet.`),
   );
 }
