@@ -285,7 +285,7 @@ def _typed(value: Any) -> Any:
 
 
 def _in_order(value: Any, old: dict[str, Any]) -> Any:
-    """JavaScript moves a mapping's whole numbers to its front. A table gets its old order back, or else a rising one."""
+    """JavaScript moves whole numbers to a mapping's front. A table gets its old order back, or a rising one."""
     if not isinstance(value, dict):
         return value
     names = list(value)

@@ -163,7 +163,8 @@ def palette(reading: Reading) -> list[dict[str, Any]]:
         for name, each in reading.subsystems.items()
         if each is not None
     ]
-    return subsystems + [_palette_entry(*each) for each in (block_types() | reading.own_types).items()]
+    types: dict[str, Any] = block_types() | reading.own_types
+    return subsystems + [_palette_entry(name, each) for name, each in types.items()]
 
 
 @functools.cache
