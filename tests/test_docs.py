@@ -74,7 +74,21 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             run_commands(code)
 
 
-def test_links_between_pages_lead_somewhere():
-    pages = [*DOCS.rglob("*.md"), DOCS.parent / "README.md"]
-    links = [(page, link) for page in pages for link in re.findall(r"\]\((?!http)([^)#\s]+)", page.read_text("utf-8"))]
-    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+def anchors(page):
+    prose = BLOCK.sub("", page.read_text("utf-8"))
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)", prose)}
+
+
+def links(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", BLOCK.sub("", page.read_text("utf-8"))):
+        yield (page.parent / file).resolve() if file else page, anchor
+
+
+def test_links_lead_to_a_file_and_a_heading():
+    broken = [
+        (page.name, target.name, anchor)
+        for page in [*DOCS.rglob("*.md"), DOCS.parent / "README.md"]
+        for target, anchor in links(page)
+        if not target.exists() or (anchor and anchor not in anchors(target))
+    ]
+    assert broken == []
