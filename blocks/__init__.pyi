@@ -1,4 +1,5 @@
 from .boundaries.building import BuildingLoad as BuildingLoad
+from .boundaries.cooling import CoolingDemand as CoolingDemand
 from .boundaries.demands import HeatDemand as HeatDemand, ProcessDemand as ProcessDemand
 from .boundaries.steam import SteamDemand as SteamDemand
 from .boundaries.streams import (
@@ -32,6 +33,7 @@ from .electric.battery import Battery as Battery
 from .electric.bus import ElectricBus as ElectricBus
 from .electric.demand import ElectricDemand as ElectricDemand
 from .heat_pumps.absorption import AbsorptionHeatTransformer as AbsorptionHeatTransformer
+from .heat_pumps.data_sheet import DataSheetHeatPump as DataSheetHeatPump
 from .heat_pumps.heat_pump import CarnotHeatPump as CarnotHeatPump, HighTemperatureHeatPump as HighTemperatureHeatPump
 from .heat_pumps.heat_transformer import ThermochemicalHeatTransformer as ThermochemicalHeatTransformer
 from .heat_pumps.stirling import StirlingHeatPump as StirlingHeatPump

@@ -22,6 +22,7 @@ class AbsorptionHeatTransformer(LimitedSource):
     It takes heat / `thermal_cop` of waste heat and heat / `electrical_cop` for its pumps, and rejects the rest. The
     two COPs are those of Payá et al. (Sustainability 16, 2024, 1733). They do not print the equation: its form is the
     usual one, and B and ΔΔt_min are chosen so that the same cases are feasible as in their table 1.
+    Where streams are heated or cooled, supply and drive are the temperatures at which those really leave.
     """
 
     supply_temperature = Input("degC", "temperature at which it delivers")
@@ -56,9 +57,13 @@ class AbsorptionHeatTransformer(LimitedSource):
         self.design_margin = characteristic_difference(drive, supply, cooling, slope) - self.min_difference
         super().setup(dt)
 
+    def begin(self, clock: Clock) -> None:
+        # It needs what it is offered, and a stream offers no less than is needed: the last step's would never fall.
+        self.waste_heat.needed_temperature = -KELVIN
+
     def step(self, clock: Clock) -> None:
-        supply = self.supply_temperature
-        drive = min(self.waste_heat.temperature, supply)
+        supply = self.supply_temperature - self.heat.shortfall
+        drive = min(self.waste_heat.temperature + self.waste_heat.surplus, supply)
         cooling = clock.ambient_temperature + self.air_approach if self.cooled_by == "air" else self.cooling_temperature
         self.difference = characteristic_difference(drive, supply, cooling, self.duhring_slope)
         rating = max(self.difference - self.min_difference, 0.0) / self.design_margin
@@ -66,12 +71,12 @@ class AbsorptionHeatTransformer(LimitedSource):
         if rating > 0.0:
             cop = clamp(reversible_cop(drive, supply, cooling), 0.0, cop)
 
-        self.heat.temperature = supply
+        self.heat.temperature = self.supply_temperature
         self.heat.price = self.waste_heat.price / cop + self.electricity.price / self.electrical_cop
         inputs_allow = min(self.waste_heat.available * cop, self.electricity.available * self.electrical_cop)
         made = self.serve(min(rating * self.capacity, inputs_allow), clock.dt)
         self.waste_heat.power = min(made / cop, self.waste_heat.available)
-        self.waste_heat.needed_temperature = drive
+        self.waste_heat.needed_temperature = min(self.waste_heat.temperature, self.supply_temperature)
         self.electricity.power = min(made / self.electrical_cop, self.electricity.available)
         self.rejected = made * (1.0 / cop - 1.0 + 1.0 / self.electrical_cop)
 

@@ -118,7 +118,8 @@ class ThermochemicalHeatTransformer(Block):
 
     def step(self, clock: Clock) -> None:
         source, sink = self.source_inlet, self.sink_inlet
-        condenser = clamp(self.cooling.needed_temperature + self.condenser_approach, 0.0, _WARMEST_CONDENSER)
+        cooling = self.cooling.needed_temperature - self.cooling.shortfall
+        condenser = clamp(cooling + self.condenser_approach, 0.0, _WARMEST_CONDENSER)
         drying = _at_degree(self.drying_temperatures, condenser)
         evaporation = self.steam_enthalpy - _at_degree(self.condensate_enthalpies, condenser)
         cop = REACTION_HEAT / (REACTION_HEAT + evaporation)

@@ -29,7 +29,15 @@ _FLAG_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": Fals
 _BOUND_TESTS = {"above": operator.gt, "at least": operator.ge, "below": operator.lt, "at most": operator.le}
 
 # What an output may count as in the summary.
-GAIN_ACCOUNTS = ("solar_irradiation", "waste_heat", "fuel", "electricity", "ambient_heat", "stream")
+GAIN_ACCOUNTS = (
+    "solar_irradiation",
+    "waste_heat",
+    "fuel",
+    "electricity",
+    "ambient_heat",
+    "stream",
+    "cooling_delivered",
+)
 LOSS_ACCOUNTS = ("heat_delivered", "electricity_exported", "site_electricity", "stream")
 OUTPUT_ACCOUNTS = (
     "peak_electricity",
@@ -39,6 +47,10 @@ OUTPUT_ACCOUNTS = (
     "entropy_delivered",
     "waste_heat_entropy",
     "starts",
+    "cooling_demand",
+    "cooling_unmet",
+    "cooling_entropy",
+    "outside_range",
 )
 
 

@@ -60,8 +60,9 @@ class _FluidPort(PortField):
         sets_flow: bool = False,
         new_pressure: bool = False,
         many: bool = False,
+        optional: bool = False,
     ) -> None:
-        super().__init__(description, many=many)
+        super().__init__(description, many=many, optional=optional)
         self.same_fluid_as, self.sets_flow, self.new_pressure = same_fluid_as, sets_flow, new_pressure
 
 
@@ -70,6 +71,7 @@ class FluidIn(_FluidPort):
 
     Ports tied by `same_fluid_as` form one passage, whose mass balance the engine keeps. Only a port with
     `sets_flow=True` writes its `mass_flow`. With `new_pressure=True` a port's fluid is stated separately.
+    A passage of `optional` ports may stay open as a whole. It then has no fluid, and no properties to look up.
     """
 
     is_inlet = True

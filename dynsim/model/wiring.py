@@ -76,6 +76,7 @@ class Wiring:
             if not (self._is_port(source) and self._is_port(target)):
                 self._feed(source, target)
         self.links.sort(key=lambda link: link.source.name)
+        self._drop_open_passages()
         self._report_loose_ends()
 
     def report(self, key: str, message: str) -> None:
@@ -212,12 +213,20 @@ class Wiring:
             f"{name} is an array; use a single value, such as a sensor's" if field.array else Signal(name, field.unit)
         )
 
+    def _drop_open_passages(self) -> None:
+        """Optional fluid ports belong to no circuit, unless their passage is in use."""
+        in_use = {port.passage for port in self.ports.values() if port.connected or not port.field.optional}
+        for name, port in list(self.ports.items()):
+            if port.field.kind == FLUID and port.passage not in in_use:
+                del self.ports[name]
+
     def _report_loose_ends(self) -> None:
         if not self.blocks and not self.problems:
             self.problems.append(f"{self._plant.name} has no blocks")
         for name, member in self.port_members.items():
             port: Any = member.field
-            if not (port.optional or name in self.excused or (member.value if port.many else member.value.connected)):
+            is_optional = port.optional and not (port.kind == FLUID and name in self.ports)
+            if not (is_optional or name in self.excused or (member.value if port.many else member.value.connected)):
                 partner = "an outlet" if port.is_inlet else "an inlet"
                 self.report(name, f"{name} is not connected; connect it to {partner} for {port.kind}")
         in_use = {signal.name for signal in self.signals.values()}

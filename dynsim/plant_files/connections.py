@@ -5,7 +5,7 @@ import itertools
 from dynsim.model.block import Block
 from dynsim.model.fields import Field, Input, Output
 from dynsim.model.plant import Plant
-from dynsim.model.ports import PortField
+from dynsim.model.ports import FLUID, PortField
 
 
 def connections_meant(plant: Plant, source: str, target: str) -> list[tuple[str, str]]:
@@ -41,10 +41,19 @@ def _chosen(names: list[str], written: str, usual: str) -> str:
 
 def _ports(plant: Plant, end: str, is_inlet: bool) -> dict[str, str]:
     """The ports that an end may mean, each with what it carries."""
-    fields = {end: field} if (field := field_at(plant, end)) else _fields_under(plant, end)
+    field = field_at(plant, end)
+    fields = {end: field} if isinstance(field, PortField) else _fields_under(plant, end)
+    if "." not in end:  # an optional passage is meant only where it is named
+        fields = {name: each for name, each in fields.items() if not _is_optional_passage(each)}
+    elif not any(isinstance(each, PortField) for each in fields.values()):  # hp.source for hp.source_inlet
+        fields = {f"{end}_{side}": field_at(plant, f"{end}_{side}") for side in ("inlet", "outlet")}
     return {
         name: each.kind for name, each in fields.items() if isinstance(each, PortField) and each.is_inlet == is_inlet
     }
+
+
+def _is_optional_passage(field: Field | None) -> bool:
+    return isinstance(field, PortField) and field.kind == FLUID and field.optional
 
 
 def _fields_under(plant: Plant, end: str) -> dict[str, Field | None]:

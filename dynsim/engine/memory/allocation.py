@@ -23,6 +23,8 @@ from dynsim.support.errors import InputError
 #: After the name of an input that follows a profile, this names what the profile is multiplied by.
 FACTOR = ".factor"
 _ROOM_TEMPERATURE = 20.0
+# The table of an optional fluid port that is open: every property is 0.
+_NO_FLUID = np.zeros(lookups.NODE_BELOW_TEMPERATURE + lookups.NODES + 1)
 _UNLIMITED = {"temperature": math.inf, "needed_temperature": -273.15}
 # These may be infinite, and so are neither added up nor checked.
 _UNTOTALLED = ("available", "price", "bid", "temperature", "needed_temperature", "surplus", "shortfall")
@@ -202,6 +204,8 @@ class Memory:
 
     def _bind_port(self, port: Port, path: tuple[str, ...], uses: list[Use]) -> Binding:
         binding: Binding = {"connected": port.peer is not None}
+        if port.field.kind == FLUID and port.peer is None:
+            return binding | {variable: self.buffer.cell() for variable in CARRIED[FLUID]} | {"table": _NO_FLUID}
         for variable in CARRIED[port.field.kind]:
             binding[variable] = self.names[f"{port.name}.{variable}"]
             uses.append(Use(binding[variable], (*path, variable), port.field.writes(variable)))

@@ -110,7 +110,7 @@ class TableParam(Setting):
             name, options = split_options(source, POINT_OPTIONS, folder)
             options = merge_options(name, options, keywords, POINT_OPTIONS)
             path = locate(name, folder)
-            points = read_points(path, options, self.name, list(self.axes), self.one_axis)
+            points = read_points(path, options, self.name.removesuffix("_table"), list(self.axes), self.one_axis)
         except InputError as error:
             raise InputError(*(f"cannot be read: {problem}" for problem in error.problems)) from None
         return dataclasses.replace(self._table(points), origin={"file": str(path.absolute()), **options})
