@@ -31,7 +31,15 @@ from dynsim import (
 )
 from dynsim.model.ports import ELECTRICITY, FLUID, FUEL, HEAT, PortField
 
-SUNNY = {"dni": 800, "dhi": 100, "wind_speed": 2, "sun_elevation": 50, "sun_azimuth": 150, "latitude": 37}
+SUNNY = {
+    "dni": 800,
+    "dhi": 100,
+    "wind_speed": 2,
+    "sun_elevation": 50,
+    "sun_azimuth": 150,
+    "latitude": 37,
+    "relative_humidity": 0.5,
+}
 
 
 @dataclasses.dataclass

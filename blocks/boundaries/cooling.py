@@ -45,7 +45,7 @@ class CoolingDemand(Block):
     entropy_removed = Output("W/K", "entropy that comes with the heat", counts_as="cooling_entropy", record=False)
     wanted_flow = Output("kg/s", "flow that meets the demand", record=False)
 
-    credit = Price("what the cooling is worth; it lowers the cost of heat", of=delivered, earns=True)
+    credit = Price("worth of the cooling; if given, the cost of heat is per heat alone", of=delivered, earns=True)
 
     def setup(self, dt: float) -> None:
         supply, back = self.supply_temperature, self.return_temperature

@@ -1,5 +1,7 @@
 """A heat pump or chiller as its maker's tables describe it."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from blocks.heat_pumps.heat_pump import HeatPump
@@ -26,9 +28,8 @@ class DataSheetHeatPump(HeatPump):
     sink_read_at = Choice(["auto", *_POSITIONS], "where the tables' sink temperature is measured", default="auto")
     min_lift = Param("K", "smallest lift that the compressor works against", default=1, above=0)
 
-    outside_table = Output(
-        "1", "1 while it runs beyond its tables, whose edge values then hold", counts_as="outside_range", record=False
-    )
+    outside_table = Output("1", "1 while it runs beyond its tables", record=False)
+    _notes: ClassVar = {"outside_table": "ran beyond its tables {when}, with the values at their edge"}
     cops = Internal(array=True)
     capacities = Internal(array=True)
 

@@ -118,7 +118,6 @@ class HeatPump(LimitedSource):
         return 1.0, 1.0
 
     def setup(self, dt: float) -> None:
-        self._check_sides()
         self.source_position, self.sink_position = self.positions()
         if self.source_inlet.connected:
             self.freezing_limit = freezing_limit(self.source_inlet, "chilled_temperature", self.chilled_temperature)
@@ -131,6 +130,7 @@ class HeatPump(LimitedSource):
             raise InputError(f'source is "{self.source}", but waste_heat is connected; set source to "waste-heat"')
         if self.source == "waste-heat" and not (connected or self.source_inlet.connected):
             raise InputError('source is "waste-heat", but the port waste_heat is not connected; connect a heat source')
+        self._check_sides()
         if isinstance(self.supply_temperature, float) and self.supply_temperature > self.max_temperature:
             raise InputError(
                 f"supply_temperature is {self.supply_temperature:g} degC, "

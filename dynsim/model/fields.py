@@ -50,7 +50,6 @@ OUTPUT_ACCOUNTS = (
     "cooling_demand",
     "cooling_unmet",
     "cooling_entropy",
-    "outside_range",
 )
 
 

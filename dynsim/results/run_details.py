@@ -270,6 +270,9 @@ class Facts:
         notes += cost_doubts(self._plant, self.charges, self.books.accounts.heat, self.step)
         if self.appraisal is None:
             return [*notes, "The run is shorter than a year, so it has no cost of heat, payback or net present value."]
+        if pricing.uncredited_cooling(leaves(self._plant), Operation(self.energy, self.charges)):
+            both = "heat and cooling together" if self.energy.account("heat_delivered") else "cooling"
+            notes.append(f"The cost of heat (LCOH) is per MWh of {both}.")
         if self.years % 1:
             notes.append(
                 f"The run covers {self.years:.3g} years, so its mean year counts some seasons more than others."

@@ -21,6 +21,7 @@ PERCENTAGES = (
 )
 _SECTIONS = {
     "Heat": ("demand_MWh", "heat_delivered_MWh", "heat_by_source_MWh", "unmet_MWh"),
+    "Cooling": ("cooling_demand_MWh", "cooling_delivered_MWh", "cooling_unmet_MWh"),
     "Energy": (
         "solar_irradiation_MWh",
         "waste_heat_MWh",

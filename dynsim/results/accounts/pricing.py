@@ -125,7 +125,7 @@ def books_of(plant: Plant, run: Operation, span: Span, aged: Sequence[Operation]
 
     def whole(each: Operation) -> Accounts:
         co2 = sum((charge.amount for charge in each.charges.values() if charge.account is None), 0.0)
-        heat = each.energy.account("heat_delivered")
+        heat = each.energy.account("heat_delivered") + uncredited_cooling(blocks, each)
         return Accounts(**owned, energy_cost=_energy_cost(blocks, each, span), co2=co2, heat=heat, currency=currency)
 
     def solar(each: Operation) -> Accounts:
@@ -136,6 +136,18 @@ def books_of(plant: Plant, run: Operation, span: Span, aged: Sequence[Operation]
     accounts = _with_later_years(whole(run), [whole(each) for each in aged])
     solar_accounts = _with_later_years(solar(run), [solar(each) for each in aged]) if fields else None
     return Books(plant.economics, accounts, solar_accounts, ground_area, collector_area)
+
+
+def uncredited_cooling(blocks: Mapping[str, Block], run: Operation) -> float:
+    """The joules of cooling that share the plant's cost with its heat. Cooling that earns a credit is a by-product."""
+    if not (outputs := run.energy.counted.get("cooling_delivered")):
+        return 0.0
+    credited = set()
+    for name, charge in run.charges.items():
+        block, _, setting = name.partition(".")
+        if charge.sign < 0 and charge.amount and (price := blocks[block]._member(setting)):
+            credited.add(f"{name.rpartition('.')[0]}.{price.field.of.name}")
+    return sum((run.energy.totals[output] for output in outputs if output not in credited), 0.0)
 
 
 def _owned(blocks: Mapping[str, Block]) -> dict[str, Any]:

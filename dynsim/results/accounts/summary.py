@@ -51,6 +51,9 @@ _DECLARED = {
     "owner_lcoh_EUR_per_MWh": ("Owner's cost of heat", "EUR/MWh"),
     "owner_npv_EUR": ("Owner's net present value", "EUR"),
     "owner_irr": ("Owner's rate of return", "1"),
+    "cooling_demand_MWh": ("Cooling demand", "MWh"),
+    "cooling_delivered_MWh": ("Cooling delivered", "MWh"),
+    "cooling_unmet_MWh": ("Unmet cooling", "MWh"),
 }
 
 
@@ -76,12 +79,14 @@ def energy_summary(energy: Energy) -> dict[str, Any]:
     demand = energy.account("demand") if "demand" in energy.counted else None
     delivered = energy.account("heat_delivered")
     served = demand or delivered
+    cooling = ("cooling_demand", "cooling_delivered", "cooling_unmet")
     taken = ("solar_irradiation", "waste_heat", "fuel", "electricity", "electricity_exported")
     return {
         "demand_MWh": None if demand is None else demand / MWH,
         "heat_delivered_MWh": delivered / MWH,
         "unmet_MWh": energy.account("unmet") / MWH if "unmet" in energy.counted else None,
         **{f"{name}_MWh": energy.account(name) / MWH for name in taken},
+        **{f"{name}_MWh": energy.account(name) / MWH if name in energy.counted else None for name in cooling},
         "peak_electricity_kW": energy.account("peak_electricity") / 1e3
         if "peak_electricity" in energy.counted
         else None,

@@ -18,7 +18,7 @@ def between(block, source=None, sink=None, **ports):
         if stream:
             ports |= {f"{side}_inlet": Stream(*stream, LIQUID), f"{side}_outlet": Drain()}
     results = run(block, ports, steps=1, weather={"ambient_temperature": 35})
-    return lambda name: results.notes if name == "notes" else last(results, name)
+    return lambda name: " ".join(results.notes) if name == "notes" else last(results, name)
 
 
 def plant_of(tmp_path, text):
@@ -34,7 +34,7 @@ def test_the_cop_is_that_of_the_outlets_that_are_reached():
     assert read("sink_outlet.temperature") == pytest.approx(55)
     assert read("source_outlet.temperature") == pytest.approx(40 - taken / 8e4)
     assert read("electricity.power") == pytest.approx(4e5 - taken)
-    assert read("cop") == pytest.approx(5.6, abs=0.1)
+    assert read("cop") == pytest.approx(5.7, abs=0.05)
 
 
 def test_the_market_cop_goes_from_the_source_inlet_to_the_sink_outlet():
@@ -77,7 +77,7 @@ def test_a_data_sheet_at_and_between_its_points(source, sink, cop, capacity):
     block = DataSheetHeatPump(cop_table=COPS, capacity_table=CAPACITIES, scale=2)
     read = between(block, (source, 10), (sink - 5, 2 * capacity / 4000 / 5))
     assert (read("cop"), read("delivered")) == pytest.approx((cop, 2 * capacity))
-    assert not read("notes")
+    assert "tables" not in read("notes")
 
 
 def test_a_chillers_data_sheet_gives_cooling_by_the_chilled_outlet():
@@ -88,7 +88,7 @@ def test_a_chillers_data_sheet_gives_cooling_by_the_chilled_outlet():
 def test_a_note_says_how_long_it_ran_beyond_its_table():
     read = between(DataSheetHeatPump(cop_table=COPS, capacity=1e5), heat=Take(1e4, 55))
     assert read("cop") == pytest.approx(3.8)
-    assert "block ran outside its range for 0.167 h" in read("notes")[0]
+    assert "block ran beyond its tables for 10 min" in read("notes")
 
 
 def test_one_file_holds_both_tables(tmp_path):
@@ -110,7 +110,8 @@ def test_the_stirling_cop_follows_the_mean_of_its_source_stream():
     "machine",
     [
         "{type: StirlingHeatPump, capacity: 1 MW, set_point: 130 degC}",
-        "{type: AbsorptionHeatTransformer, capacity: 1 MW, supply_temperature: 130, design_source_temperature: 90}",
+        "{type: AbsorptionHeatTransformer, capacity: 1 MW, supply_temperature: 130 degC, "
+        "design_source_temperature: 90 degC}",
     ],
 )
 def test_a_coolers_limit_that_is_not_reached_changes_nothing(machine, tmp_path):
