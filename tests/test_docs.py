@@ -2,7 +2,7 @@
 
 Every `python` and `sh` block is run in turn. A block of any language whose first line is `# file: NAME` is written to
 that file instead. A block after `<!-- not run: reason -->` is left out, and a command that ends in `# exits with N`
-must end with that status.
+must end with that status. Each line of a block after `<!-- printed -->` must be among those that the page printed.
 """
 
 import os
@@ -55,7 +55,7 @@ def expected_status(line):
     "page", [page for page in sorted(DOCS.rglob("*.md")) if any(examples(page))], ids=lambda page: page.stem
 )
 @pytest.mark.filterwarnings("ignore::dynsim.DynsimWarning")
-def test_the_examples_run(page, tmp_path, monkeypatch):
+def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", [*sys.path, str(tmp_path)])
     script = types.ModuleType("manual_page")
@@ -72,6 +72,9 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             exec(compile("\n" * line + code, page, "exec"), vars(script))
         else:
             run_commands(code)
+    printed = [line.split() for line in capsys.readouterr().out.splitlines()]
+    quoted = "".join(re.findall(r"(?s)<!-- printed -->\n```text\n(.*?)```", page.read_text("utf-8")))
+    assert [line for line in quoted.splitlines() if line.split() not in printed] == []
 
 
 def anchors(page):
