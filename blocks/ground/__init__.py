@@ -1,0 +1,1 @@
+"""Stores in the ground, and the conduction around them."""
