@@ -246,5 +246,5 @@ class DistrictNetwork(Block):
                 held += self.end[cell]
             stored += held * self.branches[place].cell_mass
         is_cold = self.coldest_supply < self.min_supply_temperature - 0.5 * self.tolerance
-        self.too_cold = float(is_cold and self.unmet > 0.01 * self.required)
+        self.too_cold = 1.0 if is_cold and self.unmet > 0.01 * self.required else 0.0
         self.stored, self.last_inlet = stored, self.inlet.enthalpy

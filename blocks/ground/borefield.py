@@ -142,4 +142,4 @@ class Borefield(Block):
         for i in range(len(self.modes)):
             self.modes[i] = self.modes[i] * self.mode_decay[i] - self.ground_heat * self.mode_rise[i]
             wall += self.modes[i]
-        self.wall_temperature, self.freezing = wall, float(wall < 0.0 < self.ground_temperature)
+        self.wall_temperature, self.freezing = wall, 1.0 if wall < 0.0 < self.ground_temperature else 0.0

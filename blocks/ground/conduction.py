@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dynsim import unchecked
+
 _LAYERS = 16  # over the depth of the hole
 _GROWTH = 1.4  # of each cell over the one before, away from the hole
 _REACH = 150.0  # m beyond the hole, which a century of heat hardly crosses
@@ -80,3 +82,16 @@ def mesh_around(
     to_air = rings * surface_coefficient / (1 + surface_coefficient * heights[0] / 2 / conductivity)
     surface = np.column_stack([number[0], to_air])[is_ground[0]]
     return Mesh(heat_capacity * np.outer(heights, rings)[is_ground], np.array(links), surface, walls)
+
+
+@unchecked
+def conduct(temperatures: np.ndarray, capacities: np.ndarray, links: np.ndarray, gains: np.ndarray, span: float) -> None:
+    """One explicit step. `links` are flattened, and `gains` hold the W from outside, which it sets back to 0."""
+    for link in range(0, len(links), 3):
+        cell, neighbour = int(links[link]), int(links[link + 1])
+        heat = links[link + 2] * (temperatures[neighbour] - temperatures[cell])
+        gains[cell] += heat
+        gains[neighbour] -= heat
+    for cell in range(len(temperatures)):
+        temperatures[cell] += span * gains[cell] / capacities[cell]
+        gains[cell] = 0.0

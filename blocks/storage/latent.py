@@ -175,8 +175,8 @@ class LatentStore(Block):
         for coil in self.circuits:
             brought += coil.heat
         notable = _NOTABLE_LEAD * self.conductance
-        self.fully_melted = float(self.content >= self.melted and brought > notable)
-        self.fully_frozen = float(self.content <= 0.0 and brought < -notable)
+        self.fully_melted = 1.0 if self.content >= self.melted and brought > notable else 0.0
+        self.fully_frozen = 1.0 if self.content <= 0.0 and brought < -notable else 0.0
         self.content = self.end
         self.take_readings()
 

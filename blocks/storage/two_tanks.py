@@ -163,7 +163,7 @@ class TwoTankStore(Block):
         self.discharge_outlet.enthalpy, self.charge_outlet.enthalpy = hot, cold
         self.charge_end = clamp(wanted / self.usable, 0.0, 1.0)
         rounding = _ROUNDING * (charged + drawn) + 1e-12 * self.usable
-        self.overdrawn, self.overfilled = float(to_hot > rounding), float(to_cold > rounding)
+        self.overdrawn, self.overfilled = 1.0 * (to_hot > rounding), 1.0 * (to_cold > rounding)
         self.max_charge_flow = (cold_mass - self.heel + drawn) / clock.dt
         self.max_discharge_flow = (hot_mass - self.heel + charged) / clock.dt
 

@@ -10,6 +10,7 @@ import numpy as np
 from blocks.boundaries.supplies import HeatSource
 from blocks.control.arithmetic import Product
 from blocks.ground.borefield import Borefield
+from blocks.ground.conduction import conduct, mesh_around
 from blocks.hydraulics.couplers import FluidHeater
 from blocks.hydraulics.pump import Pump
 from dynsim import Check, DataFile, Figure, Plant, Plot, Weather, read_series, simulate
@@ -26,9 +27,10 @@ def _response_test(field: Borefield, flow: float, heat: float, share: Any, step:
     plant.add("power", Product(first=share, second=heat))
     plant.add("source", HeatSource(temperature=100))
     plant.add("heater", FluidHeater(set_point=100))
-    for ends in (("field", "pump"), ("pump", "heater"), ("heater.outlet", "field"), ("source", "heater.heat")):
-        plant.connect(*ends)
-    plant.connect("power", "source.available")
+    for source, target in (("field", "pump"), ("pump", "heater"), ("heater", "field")):
+        plant.connect(f"{source}.outlet", f"{target}.inlet")
+    plant.connect("source.heat", "heater.heat")
+    plant.connect("power.output", "source.available")
     return plant
 
 
@@ -63,6 +65,22 @@ def _field() -> Iterator[Figure]:
     yield Figure("Largest error of the walls' warming", 0, 100 * field_against_pygfunction(), 1, "%")
 
 
+def _hemisphere() -> Iterator[Figure]:
+    radius, conductivity, capacity, day = 15.0, 2.0, 2e6, 86400.0
+    mesh = mesh_around(lambda z: np.sqrt(radius**2 - z**2), radius, 2 * math.pi * radius**2, conductivity, capacity, 1e9, 0)
+    rings, conductances = mesh.walls[:, 0].astype(int), mesh.walls[:, 3]
+    soil, links, given = np.zeros(len(mesh.capacities)), mesh.links.ravel().tolist(), [0.0]
+    for _ in range(5 * 365):
+        gains = np.bincount(rings, conductances * (1 - soil[rings]), len(soil))
+        given.append(given[-1] + gains.sum() * day)
+        conduct(soil, mesh.capacities, links, gains, day)
+    for year in (1, 5):
+        start, end = (year - 1) * _YEAR, year * _YEAR
+        transient = 2 * radius * (math.sqrt(end) - math.sqrt(start)) / math.sqrt(math.pi * conductivity / capacity)
+        exact, ours = 2 * math.pi * conductivity * radius * (_YEAR + transient), given[365 * year] - given[365 * (year - 1)]
+        yield Figure(f"Heat into the soil in year {year}", exact / 3.6e6, ours / 3.6e6, 0.05, "kWh/K", relative=True)
+
+
 CHECKS = [
     Check(
         "ground",
@@ -82,5 +100,13 @@ CHECKS = [
         kind="tool",
         note="The model takes its g-function from the same library, so this checks the sum of exponentials and the "
         "stepping, from a week on.",
+    ),
+    Check(
+        "ground",
+        "The soil around a warm hemisphere",
+        _hemisphere,
+        source="The exact solution for a sphere in an endless solid (Carslaw and Jaeger)",
+        kind="arithmetic",
+        note="The pit's mesh and stepping, around a hemisphere of 15 m radius under an insulated surface.",
     ),
 ]

@@ -28,8 +28,8 @@ def _ice(*files: Path) -> Iterator[Figure]:
         plant.add("source", FluidSource(flow=flow, temperature=inlet, fluid="propylene-glycol-30"))
         plant.add("ice", LatentStore(capacity="264 kWh", conductance=_ICE_CONDUCTANCE, **start))
         plant.add("sink", FluidSink())
-        plant.connect("source", "ice")
-        plant.connect("ice", "sink")
+        plant.connect("source.outlet", "ice.coil.inlet")
+        plant.connect("ice.coil.outlet", "sink.inlet")
         names = ["ice.coil.outlet.temperature", "ice.solid_fraction"]
         results = simulate(plant, Weather.constant(), days=seconds[-1] / 86400, record=names)
         ours, frozen = (
@@ -64,8 +64,8 @@ def _bed() -> Iterator[Figure]:
         for circuit, flow in (("charge", 1.0), ("discharge", 0.0)):
             plant.add(circuit, FluidSource(flow=flow, temperature=120, fluid=Fluid.constant(1000, 1e-3)))
             plant.add(f"{circuit}_sink", FluidSink())
-            plant.connect(circuit, f"bed.{circuit}_inlet")
-            plant.connect(f"bed.{circuit}_outlet", f"{circuit}_sink")
+            plant.connect(f"{circuit}.outlet", f"bed.{circuit}_inlet")
+            plant.connect(f"bed.{circuit}_outlet", f"{circuit}_sink.inlet")
         name = "bed.charge_outlet.temperature"
         ours = simulate(plant, Weather.constant(), days=1, record=[name]).array(name)
         exact = 20 + 100 * schumann(units, units * (np.arange(len(ours)) + 0.5) / 60)

@@ -1,9 +1,10 @@
 """Latent, packed, two-tank and seasonal stores, and the district network."""
 
-from rig import Case, Stream
+from rig import Case, Offer, Stream
 
 from blocks.district.network import DistrictNetwork
 from blocks.ground.borefield import Borefield
+from blocks.ground.pit import PitStore
 from blocks.storage.latent import LatentStore
 from blocks.storage.packed_bed import PackedBed
 from blocks.storage.two_tanks import TwoTankStore
@@ -53,6 +54,29 @@ CASES = [
         vary={"ambient_temperature": 5, "min_temperature": 295},
     ),
     Case(TwoTankStore(**SALT, initial_charge=0.9, min_temperature=290), both(540, 10.0, 290, 1.0, "solar-salt")),
+    Case(
+        PitStore(volume=30, depth=1.5, side_slope=1, zones=5, initial_temperature=(70, 30), fluid="water"),
+        {"charge.inlet": Stream(90, 1.0, "water"), "discharge.inlet": Stream(25, 0.4, "water")},
+        step=3600,
+        vary={"fill_temperature": 20, "ambient_temperature": 5, "conductivity": 5, "min_temperature": 60},
+        coldest_sink=10.0,
+    ),
+    Case(
+        PitStore(
+            volume=4,
+            depth=1,
+            side_slope=0,
+            initial_profile={0: 25, 1: 55},
+            circuits={},
+            sensors={"middle": 0.72},
+            coils={"solar": {"conductance": 600}},
+            heaters={"element": {"capacity": 3e3, "height": 0.7, "set_point": 53}},
+            fluid="water",
+        ),
+        {"solar.inlet": Stream(70, 0.1, GLYCOL), "element.electricity": Offer()},
+        vary={"initial_profile": {0: 30, 1: 50}, "solar.outlet_height": 0.2},
+        coldest_sink=10.0,
+    ),
     Case(Borefield(depth=100, ground_temperature=12, rows=2, columns=2), {"inlet": Stream(0, 1.0, GLYCOL)}),
     Case(Borefield(depth=30, ground_temperature=12, x=(1, 2), y=(1, 2)), {"inlet": Stream(60, 1.0, "water")}),
     Case(
