@@ -29,9 +29,12 @@ from .control.lookup import LookupTable as LookupTable
 from .control.modes import ModeController as ModeController
 from .control.pid import PID as PID
 from .control.switches import DifferentialThermostat as DifferentialThermostat, Hysteresis as Hysteresis
+from .district.network import DistrictNetwork as DistrictNetwork
 from .electric.battery import Battery as Battery
 from .electric.bus import ElectricBus as ElectricBus
 from .electric.demand import ElectricDemand as ElectricDemand
+from .ground.borefield import Borefield as Borefield
+from .ground.pit import PitStore as PitStore
 from .heat_pumps.absorption import AbsorptionHeatTransformer as AbsorptionHeatTransformer
 from .heat_pumps.data_sheet import DataSheetHeatPump as DataSheetHeatPump
 from .heat_pumps.heat_pump import CarnotHeatPump as CarnotHeatPump, HighTemperatureHeatPump as HighTemperatureHeatPump
@@ -57,5 +60,8 @@ from .steam.header import SteamHeader as SteamHeader
 from .steam.heat_recovery import HeatRecoverySteamGenerator as HeatRecoverySteamGenerator
 from .steam.kettle import Kettle as Kettle
 from .steam.turbine import FeedPump as FeedPump, SteamTurbine as SteamTurbine
+from .storage.latent import LatentStore as LatentStore
+from .storage.packed_bed import PackedBed as PackedBed
 from .storage.pressurised import PressurisedTank as PressurisedTank
 from .storage.tank import Tank as Tank
+from .storage.two_tanks import TwoTankStore as TwoTankStore

@@ -71,7 +71,9 @@ def outwards_order(branches: Sequence[Branch]) -> list[int]:
     children: dict[int, list[int]] = {place: [] for place in range(-1, len(branches))}
     for place, branch in enumerate(branches):
         if branch.after is not None and branch.after not in places:
-            raise InputError(f'{branch.name} comes after "{branch.after}", which is no branch; {suggest(branch.after, places)}')
+            raise InputError(
+                f'{branch.name} comes after "{branch.after}", which is no branch; {suggest(branch.after, places)}'
+            )
         branch.parent = -1 if branch.after is None else places[branch.after]
         children[branch.parent].append(place)
     order = list(children[-1])

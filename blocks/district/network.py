@@ -52,7 +52,7 @@ class DistrictNetwork(Block):
 
     is_heat_source = False
     _notes: ClassVar = {
-        "too_cold": "reached a substation too cold {when}; see its coldest_supply, and supply it hotter or with more flow"
+        "too_cold": "reached a substation too cold {when}; see its coldest_supply, and give it more heat or flow"
     }
 
     branches = Parts(Branch, "trenches and their substations, by name")
@@ -69,7 +69,9 @@ class DistrictNetwork(Block):
     cover = Param("m", "soil above the pipes", default=0.8, above=0)
     insulation_thickness = Param("m", "around each pipe", default=0.045, above=0)
     insulation_conductivity = Param("W/(m*K)", "conductivity of the insulation", default=0.027, above=0)
-    design_velocity = Param("m/s", "at full load and the least supply, for pipes with no diameter", default=2.0, above=0)
+    design_velocity = Param(
+        "m/s", "at full load and the least supply, for pipes with no diameter", default=2.0, above=0
+    )
     cells = Param("1", "number of cells in each pipe", default=4, at_least=1, at_most=200, integer=True)
     initial_temperature = Param("degC", "of the supply pipes; unset, 10 K above the least", default=None)
     specific_cost = Cost("EUR/m", "investment per length of trench")
@@ -108,7 +110,11 @@ class DistrictNetwork(Block):
         self.low_load_return = enthalpy(port, self.low_load_return_temperature)
         self.per_kelvin = heat_capacity(port, 0.5 * (self.least_supply + self.low_load_return))
         for branch in branches:
-            back = self.design_return_temperature if branch.design_return_temperature is None else branch.design_return_temperature
+            back = (
+                self.design_return_temperature
+                if branch.design_return_temperature is None
+                else branch.design_return_temperature
+            )
             branch.design_return = enthalpy(port, back)
             branch.design_flow = branch.design_load / (self.least_supply - branch.design_return)
         parents, flows = [each.parent for each in branches], np.array([each.design_flow for each in branches])
@@ -135,7 +141,9 @@ class DistrictNetwork(Block):
         for name, value in returns.items():
             if value is not None and value >= self.min_supply_temperature:
                 least = self.min_supply_temperature
-                raise InputError(f"{name} is {value:g} degC, but must be below the min_supply_temperature of {least:g} degC")
+                raise InputError(
+                    f"{name} is {value:g} degC, but must be below the min_supply_temperature of {least:g} degC"
+                )
         if self.design_air_temperature >= self.balance_temperature:
             raise InputError("design_air_temperature must be below balance_temperature")
 
@@ -148,12 +156,15 @@ class DistrictNetwork(Block):
             depth = self.cover + thickness + diameter / 2
             soil, insulation = self.soil_conductivity, self.insulation_conductivity
             coefficient = buried_loss_coefficient(diameter, thickness, insulation, soil, depth)
-        mass, loss = heaviness * math.pi * diameter**2 / 4 * branch.length, coefficient * branch.length / self.per_kelvin
+        mass, loss = (
+            heaviness * math.pi * diameter**2 / 4 * branch.length,
+            coefficient * branch.length / self.per_kelvin,
+        )
         branch.cell_mass, branch.cell_loss = mass / self.cells, loss * dt / mass
         return loss
 
     def set_valves(self, air: float, ground: float) -> float:
-        """Each branch's wanted flow, and their sum. It depends on states and demands alone, and on nothing in a loop."""
+        """Each branch's wanted flow, and their sum. It depends on states and demands alone, and not on the inlet."""
         load = self.load
         if math.isnan(load):
             cold = max(self.balance_temperature - air, 0.0) / (self.balance_temperature - self.design_air_temperature)
@@ -182,7 +193,9 @@ class DistrictNetwork(Block):
         return wanted
 
     @unchecked
-    def pass_pipe(self, first: int, passing: float, renewed: float, cooled: float, ground: float) -> tuple[float, float]:
+    def pass_pipe(
+        self, first: int, passing: float, renewed: float, cooled: float, ground: float
+    ) -> tuple[float, float]:
         """The mean enthalpy that leaves a pipe, and the J that it loses for each kg of one cell."""
         rate = max(renewed + cooled, 1e-300)
         mean_left, fed, lost = mean_of_decay(rate), renewed / rate, 0.0
@@ -212,14 +225,19 @@ class DistrictNetwork(Block):
             flow, drop = scale * branch.own_flow, 0.0
             if branch.design_load > 0.0:
                 coldest = min(coldest, arriving)
-                drop = max(arriving - branch.aimed_return + _RESERVE * self.per_kelvin, 0.0) if branch.need > 0.0 else 0.0
+                drop = (
+                    max(arriving - branch.aimed_return + _RESERVE * self.per_kelvin, 0.0) if branch.need > 0.0 else 0.0
+                )
                 drop = branch.need / flow if flow * drop > branch.need else drop
                 drop *= clamp(2.0 - (self.least_supply - arriving) * per_tolerance, 0.0, 1.0)
                 required, delivered = required + branch.need, delivered + flow * drop
                 below_supply = 0.5 * (self.least_supply - branch.aimed_return) / self.per_kelvin
                 entropy += flow * drop / (KELVIN + self.min_supply_temperature - below_supply)
             branch.arriving, branch.delivered = arriving, flow * drop
-            branch.returning, branch.supply_temperature = branch.own_flow * (arriving - drop), temperature(self.inlet, arriving)
+            branch.returning, branch.supply_temperature = (
+                branch.own_flow * (arriving - drop),
+                temperature(self.inlet, arriving),
+            )
         returned = 0.0
         for rank in range(len(self.order) - 1, -1, -1):
             place = int(self.order[rank])

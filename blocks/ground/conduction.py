@@ -44,7 +44,7 @@ def mesh_around(
     wall_coefficient: float,
     surface_coefficient: float,
 ) -> Mesh:
-    """For a hole that narrows downwards, with a radius at each depth. Its sides become steps. Far edges pass no heat."""
+    """For a hole that narrows downwards, with a radius at each depth. Its sides become steps. Far edges are shut."""
     size, (widest, narrowest) = depth / _LAYERS, radius_at(np.array([0.0, depth])).tolist()
     across = min(round((widest - narrowest) / size), 2 * _LAYERS)
     if not across or narrowest < size:
@@ -85,7 +85,9 @@ def mesh_around(
 
 
 @unchecked
-def conduct(temperatures: np.ndarray, capacities: np.ndarray, links: np.ndarray, gains: np.ndarray, span: float) -> None:
+def conduct(
+    temperatures: np.ndarray, capacities: np.ndarray, links: np.ndarray, gains: np.ndarray, span: float
+) -> None:
     """One explicit step. `links` are flattened, and `gains` hold the W from outside, which it sets back to 0."""
     for link in range(0, len(links), 3):
         cell, neighbour = int(links[link]), int(links[link + 1])

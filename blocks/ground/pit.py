@@ -125,7 +125,9 @@ class PitStore(Tank):
         lost = 0.0
         for zone in range(len(self.given)):
             conductance = self.to_soil[zone] * clock.dt
-            heat = conductance * (self.temperature[zone] - self.soil_seen[zone]) / (1.0 + conductance / self.zone_capacity)
+            heat = (
+                conductance * (self.temperature[zone] - self.soil_seen[zone]) / (1.0 + conductance / self.zone_capacity)
+            )
             self.zone_enthalpy[zone] -= heat / self.zone_mass
             self.temperature[zone] = temperature(self.contents(), self.zone_enthalpy[zone])
             self.given[zone] += heat

@@ -33,4 +33,6 @@ def check_in_range(port: Any, **temperatures: float | None) -> None:
     coldest, hottest = port.fluid.temperature_range
     for name, value in temperatures.items():
         if value is not None and not coldest - 1e-6 <= value <= hottest + 1e-6:
-            raise InputError(f"{name} is {value:g} degC, but {port.fluid} holds from {coldest:.4g} to {hottest:.4g} degC")
+            raise InputError(
+                f"{name} is {value:g} degC, but {port.fluid} holds from {coldest:.4g} to {hottest:.4g} degC"
+            )

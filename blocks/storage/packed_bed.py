@@ -162,7 +162,14 @@ class PackedBed(Block):
         strong, weak, first, onwards = self.charge_inlet, self.discharge_inlet, 0, 1
         flow, counterflow, entering, returning = strong.mass_flow, weak.mass_flow, strong.enthalpy, weak.enthalpy
         if counterflow > flow:
-            flow, counterflow, entering, returning, first, onwards = counterflow, flow, returning, entering, count - 1, -1
+            flow, counterflow, entering, returning, first, onwards = (
+                counterflow,
+                flow,
+                returning,
+                entering,
+                count - 1,
+                -1,
+            )
         last, net = count - 1 - first, flow - counterflow
         rate = net * heat_capacity(port, self.mean_enthalpy)
         conductance = self.conductance_at(net) / self.zones

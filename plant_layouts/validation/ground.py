@@ -54,7 +54,9 @@ def field_against_pygfunction() -> float:
 
     field = Borefield(depth=120, rows=4, columns=6, ground_temperature=10, ground_heat_capacity=2.2e6)
     plant = _response_test(field, 5.0, 5 * 24 * 120, 1.0, 3600)
-    wall = simulate(plant, Weather.constant(), days=7300, record=["field.wall_temperature"]).array("field.wall_temperature")
+    wall = simulate(plant, Weather.constant(), days=7300, record=["field.wall_temperature"]).array(
+        "field.wall_temperature"
+    )
     hours = np.geomspace(168, len(wall), 30).round()
     theirs = pygfunction.borefield.Borefield.rectangle_field(6, 4, 6, 6, 120, 1.5, 0.075)
     g = theirs.evaluate_g_function(1e-6, 3600 * hours, method="equivalent", boundary_condition="UBWT")
@@ -67,7 +69,9 @@ def _field() -> Iterator[Figure]:
 
 def _hemisphere() -> Iterator[Figure]:
     radius, conductivity, capacity, day = 15.0, 2.0, 2e6, 86400.0
-    mesh = mesh_around(lambda z: np.sqrt(radius**2 - z**2), radius, 2 * math.pi * radius**2, conductivity, capacity, 1e9, 0)
+    mesh = mesh_around(
+        lambda z: np.sqrt(radius**2 - z**2), radius, 2 * math.pi * radius**2, conductivity, capacity, 1e9, 0
+    )
     rings, conductances = mesh.walls[:, 0].astype(int), mesh.walls[:, 3]
     soil, links, given = np.zeros(len(mesh.capacities)), mesh.links.ravel().tolist(), [0.0]
     for _ in range(5 * 365):
@@ -77,7 +81,10 @@ def _hemisphere() -> Iterator[Figure]:
     for year in (1, 5):
         start, end = (year - 1) * _YEAR, year * _YEAR
         transient = 2 * radius * (math.sqrt(end) - math.sqrt(start)) / math.sqrt(math.pi * conductivity / capacity)
-        exact, ours = 2 * math.pi * conductivity * radius * (_YEAR + transient), given[365 * year] - given[365 * (year - 1)]
+        exact, ours = (
+            2 * math.pi * conductivity * radius * (_YEAR + transient),
+            given[365 * year] - given[365 * (year - 1)],
+        )
         yield Figure(f"Heat into the soil in year {year}", exact / 3.6e6, ours / 3.6e6, 0.05, "kWh/K", relative=True)
 
 

@@ -43,7 +43,9 @@ def _ice(*files: Path) -> Iterator[Figure]:
         yield Figure(
             f"RMS error of the outlet, {test}", 0, outlet_error, 0.6 if is_fitted else None, "K", basis=basis, plot=plot
         )
-        yield Figure(f"RMS error of the charge, {test}", 0, charge_error, 0.08 if is_held_out else None, "", basis=basis)
+        yield Figure(
+            f"RMS error of the charge, {test}", 0, charge_error, 0.08 if is_held_out else None, "", basis=basis
+        )
 
 
 def schumann(units: float, reduced_time: np.ndarray) -> np.ndarray:
@@ -69,7 +71,9 @@ def _bed() -> Iterator[Figure]:
         name = "bed.charge_outlet.temperature"
         ours = simulate(plant, Weather.constant(), days=1, record=[name]).array(name)
         exact = 20 + 100 * schumann(units, units * (np.arange(len(ours)) + 0.5) / 60)
-        yield Figure(f"Largest error of the outlet, {units} transfer units", 0, float(np.abs(ours - exact).max()), 2, "K")
+        yield Figure(
+            f"Largest error of the outlet, {units} transfer units", 0, float(np.abs(ours - exact).max()), 2, "K"
+        )
 
 
 CHECKS = [
@@ -81,7 +85,7 @@ CHECKS = [
         source="An ice-on-coil tank of 264 kWh at NIST, from the Modelica Buildings library",
         kind="measurement",
         note="The conductance and the melting exponent are fitted on discharging1, and the freezing exponent was read "
-        "off the charging test. Discharging3 has a warmer inlet, at which the real tank passes more heat than the model.",
+        "off the charging test. Discharging3 has a warmer inlet, at which the real tank passes more heat.",
     ),
     Check(
         "stores",

@@ -5,9 +5,8 @@ import pytest
 from rig import Stream, last, run
 
 import dynsim
-from blocks import FluidSink, FluidSource
+from blocks import DistrictNetwork, FluidSink, FluidSource
 from blocks.district.branches import buried_loss_coefficient
-from blocks.district.network import DistrictNetwork
 from dynsim import Fluid, InputError, Plant, Schedule, Weather
 
 WATER = Fluid.constant(4000, 1000)
@@ -24,7 +23,11 @@ def fed(step=3600, days=5, branches=TREE, **settings):
     plant.add("source", FluidSource(temperature=75, fluid=WATER))
     plant.add("network", DistrictNetwork(branches=branches, **settings))
     plant.add("sink", FluidSink())
-    for ends in (("source.outlet", "network.inlet"), ("network.outlet", "sink.inlet"), ("network.wanted_flow", "source.flow")):
+    for ends in (
+        ("source.outlet", "network.inlet"),
+        ("network.outlet", "sink.inlet"),
+        ("network.wanted_flow", "source.flow"),
+    ):
         plant.connect(*ends)
     return dynsim.simulate(plant, Weather.constant(ambient_temperature=3), days=days, record="*")
 

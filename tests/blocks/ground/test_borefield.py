@@ -25,13 +25,17 @@ def test_twenty_years_follow_pygfunction():
 
 def test_the_fluid_lies_one_resistance_from_the_wall():
     results = run(Borefield(**FIELD), {"inlet": Stream(2, 1.0, BRINE)}, step=3600, steps=500)
-    fluid, wall, heat = (results.array(f"block.{name}")[-1] for name in ("outlet.temperature", "wall_temperature", "heat"))
+    fluid, wall, heat = (
+        results.array(f"block.{name}")[-1] for name in ("outlet.temperature", "wall_temperature", "heat")
+    )
     assert (wall - (fluid + 2) / 2) / (heat / 100) == pytest.approx(0.1, rel=0.03)
 
 
 def test_the_step_hardly_matters():
     heats = [
-        run(Borefield(**FIELD), {"inlet": Stream(2, 0.3, BRINE)}, step=step, steps=86400 // step).array("block.heat").mean()
+        run(Borefield(**FIELD), {"inlet": Stream(2, 0.3, BRINE)}, step=step, steps=86400 // step)
+        .array("block.heat")
+        .mean()
         for step in (10, 3600)
     ]
     assert heats[1] == pytest.approx(heats[0], rel=0.005)

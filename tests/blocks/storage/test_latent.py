@@ -35,7 +35,9 @@ def test_a_full_cycle_takes_latent_and_sensible_heat_and_says_that_it_is_full(wi
     assert any("nothing left to melt" in note for note in results.notes)
 
 
-@pytest.mark.parametrize("start", [{"initial_temperature": 0}, {"initial_temperature": 5, "initial_liquid_fraction": 0}])
+@pytest.mark.parametrize(
+    "start", [{"initial_temperature": 0}, {"initial_temperature": 5, "initial_liquid_fraction": 0}]
+)
 def test_an_unclear_start_is_refused(start):
     with pytest.raises(InputError, match="initial_liquid_fraction"):
         run(store(**start), {"coil.inlet": Stream(10, 1.0, BRINE)})

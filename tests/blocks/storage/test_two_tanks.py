@@ -44,7 +44,9 @@ def test_pumping_past_the_heel_is_noted(flows, words):
 
 
 def test_a_tank_cools_exponentially_and_the_other_is_kept_warm():
-    results = tanks(0.0, 0.0, 3600, 24, loss_coefficient=1, initial_charge=1, min_temperature=300, ambient_temperature=0)
+    results = tanks(
+        0.0, 0.0, 3600, 24, loss_coefficient=1, initial_charge=1, min_temperature=300, ambient_temperature=0
+    )
     area = math.pi * (80 / math.pi) ** (2 / 3)
     assert last(results, "hot_temperature") == pytest.approx(500 * math.exp(-area * 86400 / 3e7))
     assert last(results, "freeze_protection") == pytest.approx(area * 300)
