@@ -2,6 +2,7 @@
 
 import math
 
+from blocks.hydraulics.resistance import design_flow_setting, pressure_drop_setting
 from dynsim import (
     KELVIN,
     Block,
@@ -75,6 +76,8 @@ class ProcessDemand(Block):
     tolerance = Param("K", "shortfall of the supply temperature at which heat is of no use", default=2.0, above=0)
     when_too_cold = Choice(("bypass", "throttle"), "what happens while the supply is too cold", default="bypass")
     source_temperature = Input("degC", "reading that the throttle goes by; by default ahead of any pipes", default=None)
+    pressure_drop = pressure_drop_setting()
+    design_flow = design_flow_setting()
     fluid = FluidParam()
 
     inlet = FluidIn("the supply")

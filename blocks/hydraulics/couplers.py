@@ -1,6 +1,7 @@
 """Between streams and heat ports."""
 
 from blocks.hydraulics.heating import flow_to_carry, heat_towards
+from blocks.hydraulics.resistance import design_flow_setting, pressure_drop_setting
 from dynsim import Block, Clock, FluidIn, FluidOut, FluidParam, HeatIn, HeatOut, Input, Output, add_heat, enthalpy
 
 _ROUNDING = 1e-6  # J/kg
@@ -10,6 +11,8 @@ class FluidHeater(Block):
     """Heats a stream from a heat port: to the set point, or as far as the heat on offer and its temperature allow."""
 
     set_point = Input("degC", "outlet temperature to reach")
+    pressure_drop = pressure_drop_setting()
+    design_flow = design_flow_setting()
     fluid = FluidParam()
 
     inlet = FluidIn()

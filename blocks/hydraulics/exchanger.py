@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from blocks.hydraulics.resistance import design_flow_setting, pressure_drop_setting
 from blocks.hydraulics.zones import course, zoned_effectiveness
 from dynsim import (
     Block,
@@ -52,6 +53,10 @@ class HeatExchanger(Block):
     conductance = Param("W/K", "heat transfer coefficient times area", above=0)
     arrangement = Choice(("counterflow", "parallel-flow"), "how the streams run", default="counterflow")
     set_point = Input("degC", "cold outlet that wanted_flow aims at; unset, as hot as it can get", default=None)
+    hot_pressure_drop = pressure_drop_setting("hot_")
+    hot_design_flow = design_flow_setting("hot_")
+    cold_pressure_drop = pressure_drop_setting("cold_")
+    cold_design_flow = design_flow_setting("cold_")
     cost = Cost("EUR", "investment")
 
     hot_inlet = FluidIn()

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from blocks.hydraulics.resistance import design_flow_setting, pressure_drop_setting
 from dynsim import (
     ElectricityIn,
     Fluid,
@@ -24,8 +25,8 @@ from dynsim import (
 VAPOUR_MARGIN = 1000.0  # J/kg beyond the liquid's range that a store's corrections may leave
 
 
-def highest_liquid_enthalpy(fluid: Fluid) -> float:
-    """Where steam starts to boil, or the range of another fluid ends."""
+def end_of_liquid(fluid: Fluid) -> float:
+    """The enthalpy at which steam starts to boil, or the range of another fluid ends."""
     return fluid.saturation()[1] if fluid.name == "steam" else float(enthalpy(fluid, fluid.temperature_range[1]))
 
 
@@ -44,6 +45,8 @@ class Coil(Part):
     """A tube in the liquid. Its stream stays apart, and so may be another fluid."""
 
     conductance = Param("W/K", "heat transfer coefficient times area", above=0)
+    pressure_drop = pressure_drop_setting()
+    design_flow = design_flow_setting()
     fluid = FluidParam("fluid in the coil, unless its circuit names it")
 
     inlet = FluidIn()
@@ -53,7 +56,7 @@ class Coil(Part):
     boiling_enthalpy = Internal()
 
     def prepare(self, around: float) -> None:
-        self.boiling_enthalpy = highest_liquid_enthalpy(self.inlet.fluid) + VAPOUR_MARGIN
+        self.boiling_enthalpy = end_of_liquid(self.inlet.fluid) + VAPOUR_MARGIN
         self.outlet.enthalpy = enthalpy(self.outlet, clamp(around, *self.outlet.fluid.temperature_range))
 
     def refuse_vapour(self) -> None:

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from blocks.hydraulics.resistance import FrictionParam, design_flow_setting, pressure_drop_setting
 from blocks.solar.receiver_physics import film_table, local_film
 from blocks.steam.phases import half_boiled_enthalpy
 from dynsim import (
@@ -60,7 +61,10 @@ class Pipe(Block):
 
     Trace heating makes up for losses that would cool the pipe below `min_temperature`. Without it, a pipe that
     freezes stops the run. The mass held is that at the initial temperature, so start a steam line above its boiling
-    point. There is no pressure drop and no conduction along the pipe.
+    point. There is no conduction along the pipe.
+
+    For a pump whose `pressure_rise` is auto, its drop is (f · length / diameter + fittings) · density · speed² / 2,
+    with Churchill's f at the inlet's properties, unless it states a `pressure_drop`.
     """
 
     is_heat_source = False
@@ -74,6 +78,10 @@ class Pipe(Block):
     initial_temperature = Param("degC", "temperature at the start", default=20.0)
     parcels = Param("1", "number of parcels", default=20, at_least=1, at_most=10_000, integer=True)
     min_temperature = Param("degC", "kept by trace heating; unset, there is none", default=None)
+    roughness = FrictionParam("m", "of the wall; by default new steel's", default="0.045 mm", at_least=0)
+    fittings = FrictionParam("1", "sum of the loss coefficients of its bends and valves", default=0, at_least=0)
+    pressure_drop = pressure_drop_setting()
+    design_flow = design_flow_setting()
     fluid = FluidParam()
     specific_cost = Cost("EUR/m", "investment per length")
 
@@ -139,6 +147,9 @@ class Pipe(Block):
         self.film = _film_table(self.inlet.fluid).copy() if wall_capacity else np.zeros(1)
         self.stored = mass * first + wall_capacity * self.initial_temperature
         self.outlet.enthalpy = first
+
+    def _bore(self) -> tuple[float, float, float, float]:
+        return self.length, self.diameter, self.roughness, self.fittings
 
     def investment(self) -> float:
         return self.specific_cost * self.length

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from blocks.hydraulics.resistance import design_flow_setting, pressure_drop_setting
 from blocks.solar.geometry import axis_direction, axis_setting
 from blocks.solar.plane import USUAL_TILT, PlaneField
 from blocks.solar.protection import check_liquid, protected_range
@@ -90,6 +91,8 @@ class FlatPlateField(PlaneField):
     ageing = Ageing("yearly loss of optical efficiency, such as 0.5 %", of=["peak_efficiency"])
     specific_cost = Cost("EUR/m^2", "investment per gross area")
     ground_cover = Cost("1", "collector area over the land it takes", default=0.4, at_least=0.01)
+    pressure_drop = pressure_drop_setting()
+    design_flow = design_flow_setting()
     fluid = FluidParam()
 
     inlet = FluidIn()

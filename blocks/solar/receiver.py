@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from blocks.hydraulics.resistance import design_flow_setting, pressure_drop_setting
 from blocks.solar.receiver_march import MOST_PASSES, march, mass_per_metre
 from blocks.solar.receiver_physics import (
     BROKEN_GLASS,
@@ -68,6 +69,8 @@ class ReceiverRows(Block):
     abstract = True
     _inputs_for_outputs = (("set_point", "wanted_flow"),)
 
+    pressure_drop = pressure_drop_setting()
+    design_flow = design_flow_setting()
     fluid = FluidParam()
     set_point = Input("degC", "outlet temperature for which wanted_flow is worked out", default=None)
     max_temperature = Param(

@@ -2,6 +2,7 @@
 
 import math
 
+from blocks.hydraulics.resistance import design_flow_setting, pressure_drop_setting
 from blocks.solar.geometry import axis_direction, axis_setting, incidence_modifier, tracking_incidence_cosine
 from blocks.solar.protection import check_liquid, protected_range
 from blocks.steam.phases import highest_liquid_enthalpy
@@ -75,6 +76,8 @@ class TroughField(Block):
     ground_cover = Cost("1", "aperture over the land it takes", default=0.33, at_least=0.01)
     ageing = Ageing("yearly loss of optical efficiency, such as 0.5 %", of=["peak_efficiency"])
     specific_cost = Cost("EUR/m^2", "investment per aperture")
+    pressure_drop = pressure_drop_setting()
+    design_flow = design_flow_setting()
     fluid = FluidParam()
 
     inlet = FluidIn()

@@ -10,7 +10,7 @@ from dynsim.diagnosis.side_runs import SideRun
 from dynsim.diagnosis.times import times_of
 from dynsim.engine.handover import RunSetup, Totals
 from dynsim.model.assembly import Assembly
-from dynsim.model.fields import Input, Output, Param
+from dynsim.model.fields import Input, Output, Param, State
 from dynsim.model.ports import ELECTRICITY, FLUID, FUEL, HEAT, Port
 from dynsim.results.accounts.tracing import accounts_of, makes_heat
 from dynsim.results.results import Results
@@ -101,6 +101,10 @@ def _series_needed(assembly: Assembly, shortfall: _Shortfall) -> Iterator[str]:
     for pump, port in _pumps(assembly, upstream):
         yield f"{port.name}.mass_flow"
         yield from _if_input(assembly, f"{pump}.max_flow")
+    if _is_vessel(assembly, shortfall.block):
+        yield from (f"{shortfall.block}.{name}" for name in ("temperature", "set_point"))
+    for heater in _heaters(assembly, [shortfall.block, *upstream]):
+        yield from (f"{heater}.power", f"{heater}.enable")
     yield from _if_input(assembly, _needed_temperature(assembly, shortfall.block))
     yield from (name for block in upstream for name in _if_input(assembly, f"{block}.capacity"))
     if f"{shortfall.block}.wanted_flow" in assembly.members:
@@ -114,6 +118,19 @@ def _if_input(assembly: Assembly, name: str | None) -> list[str]:
 def _needed_temperature(assembly: Assembly, block: str) -> str | None:
     names = (f"{block}.{name}" for name in ("supply_temperature", "temperature"))
     return next((name for name in names if _is_setting(assembly, name)), None)
+
+
+def _is_vessel(assembly: Assembly, block: str) -> bool:
+    """Whether a demand is one to hold its own temperature, as a bath's is."""
+    own = assembly.members.get(f"{block}.temperature")
+    return own is not None and isinstance(own.field, State) and bool(_if_input(assembly, f"{block}.set_point"))
+
+
+def _heaters(assembly: Assembly, blocks: list[str]) -> list[str]:
+    """Their parts that take electricity, such as immersion heaters."""
+    parts = (port.name.rpartition(".")[0] for port in assembly.ports if port.block in blocks and len(port.path) > 1)
+    needed = ("electricity", "capacity", "enable", "power")
+    return [part for part in dict.fromkeys(parts) if all(f"{part}.{name}" in assembly.members for name in needed)]
 
 
 def _is_setting(assembly: Assembly, name: str) -> bool:
@@ -155,6 +172,13 @@ class _Causes:
         self._scale = shortfall.energy / shortfall.share / (len(weights) * results.timeline.step)  # the mean demand
 
     def at_demand(self) -> Iterator[str]:
+        if _is_vessel(self._assembly, block := self._shortfall.block):
+            found_at, wanted = (
+                self._mean(self._results.array(f"{block}.{name}"), self._weights > 0)
+                for name in ("temperature", "set_point")
+            )
+            yield f"It was {self._off} ({found_at:.0f} degC on average, for a set_point of {wanted:.0f} degC)."
+            return
         ports = _ports(self._assembly, self._shortfall.block)
         fluid = next((port for port in ports if port.field.kind == FLUID and port.field.is_inlet), None)
         heat = next((port for port in ports if port.field.kind == HEAT), None)
@@ -209,7 +233,11 @@ class _Causes:
 
     def upstream(self) -> Iterator[str]:
         blocks = _upstream(self._assembly, self._shortfall)
-        states = [f"{name} {self._state_of(name)}" for name in blocks if _is_source(self._assembly, name)]
+        heaters = _heaters(self._assembly, [self._shortfall.block, *blocks])
+        heated = {name.partition(".")[0] for name in heaters}
+        sources = (name for name in blocks if _is_source(self._assembly, name) and name not in heated)
+        states = [f"{name} {self._state_of(name)}" for name in sources]
+        states += [f"{name} {self._state_of_heater(name)}" for name in heaters]
         states = states[: 2 * _MOST_NAMED]
         for pump, port in _pumps(self._assembly, blocks):
             most = self._setting(f"{pump}.max_flow")
@@ -251,6 +279,15 @@ class _Causes:
             return "was not called for heat" if is_idle else "mostly gave nothing"
         mean = _power_text(self._mean(given, np.ones_like(is_on)))
         return f"gave {mean} on average{', below its limit' * bool(offers)}"
+
+    def _state_of_heater(self, heater: str) -> str:
+        power = self._results.array(f"{heater}.power")
+        if self._share(self._setting(f"{heater}.enable") <= 0) > 0.5:
+            return "was switched off"
+        is_full = power >= _FULL * self._setting(f"{heater}.capacity")
+        if self._share(is_full) > 0.5:
+            return f"was at its limit ({_power_text(self._mean(power, is_full))})"
+        return f"gave {_power_text(self._mean(power, np.ones_like(is_full)))} on average"
 
     def _at(self, port: Port, variable: str) -> np.ndarray:
         return self._results.array(f"{port.name}.{variable}")

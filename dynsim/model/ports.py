@@ -131,6 +131,8 @@ class Port:
     peer: "Port | None" = None
     fluid: Any = None
     enthalpy: float | None = None
+    # Of a heat outlet with several consumers: its end of each connection, named as the members of a list are.
+    branches: list["Port"] = dataclasses.field(default_factory=list)
 
     @property
     def connected(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from rig import Bench, Case, Stream
 
+from blocks.hydraulics.resistance import FrictionParam
 from dynsim import (
     KELVIN,
     Block,
@@ -123,8 +124,9 @@ def idle_settings(cases):
         bench = Bench(case)
         usual = observed(bench)
         for member in bench.members(Setting):
-            # Parts count by their own settings, and a fluid acts through its ports. Cost terms have their own tests.
-            if isinstance(member.field, Parts | FluidParam | Ageing) or is_term(member.field) or member.path in proven:
+            # Parts count by their own settings, and a fluid acts through its ports. Costs and friction have own tests.
+            is_exempt = isinstance(member.field, Parts | FluidParam | Ageing | FrictionParam) or is_term(member.field)
+            if is_exempt or member.path in proven:
                 continue
             idle.add(member.path)
             for value in other_values(case, member):

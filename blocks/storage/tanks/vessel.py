@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from blocks.hydraulics.immersed import VAPOUR_MARGIN, highest_liquid_enthalpy
+from blocks.hydraulics.immersed import VAPOUR_MARGIN, end_of_liquid
 from blocks.storage.tank_zones import advect, implicit_step, mix_inversions
 from blocks.storage.tanks.parts import Circuit, Sensor, TankCoil, TankHeater
 from dynsim import (
@@ -153,7 +153,7 @@ class Vessel(Block):
 
     def _fill(self) -> None:
         fluid, zones = self._fluid(), self._zone_count()
-        self.boiling_enthalpy = highest_liquid_enthalpy(fluid)
+        self.boiling_enthalpy = end_of_liquid(fluid)
         coldest, hottest = fluid.temperature_range[0], temperature(fluid, self.boiling_enthalpy)
         for name in ("initial_temperature", "initial_profile", "fill_temperature", "min_temperature"):
             value = getattr(self, name)

@@ -46,7 +46,8 @@ def choose_recorded(assembly: Assembly, patterns: Sequence[str] | None) -> dict[
     if patterns is None:
         known = _in_currency(known, assembly)
         return {name: known[name] for name in usual}
-    for kind, *ends in assembly.links:
+    shared = [(port.field.kind, port) for port in assembly.ports if port.branches]
+    for kind, *ends in (*assembly.links, *shared):
         for port in ends:
             for variable, about in port_variables(kind).items():
                 looked_up = port if kind == FLUID and variable == "temperature" else None

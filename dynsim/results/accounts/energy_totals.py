@@ -68,7 +68,7 @@ def energy_of(plant: Plant, assembly: Assembly, totals: Totals) -> Energy:
     for link, energy in zip(assembly.links, totals.link_energy, strict=True):
         for port in (link.source, link.target):
             sums[port.name] = energy
-            if port.field.many:
+            if "[" in port.name:
                 declared = port.name.partition("[")[0]
                 sums[declared] = sums.get(declared, 0.0) + energy
     residuals, flows = audit.residuals(assembly, totals), audit.flows(assembly, totals)
