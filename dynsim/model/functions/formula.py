@@ -119,7 +119,7 @@ class FormulaParam(Setting):
         except InputError as error:
             raise InputError(refusal(str(value), error, *key)) from None
 
-    def entries(self, value: Any) -> dict[tuple[str, ...], Formula]:
+    def _entries(self, value: Any) -> dict[tuple[str, ...], Formula]:
         """Each formula of a parsed value, by its key within the setting."""
         if self.by_name:
             return {(name,): each for name, each in (value or {}).items()}
@@ -160,7 +160,7 @@ class FormulaBlock(Block):
     def _formulas(self) -> Iterator[Formula]:
         for member in self._members():
             if isinstance(member.field, FormulaParam):
-                yield from member.field.entries(member.value).values()
+                yield from member.field._entries(member.value).values()
 
     def _at(self, problem: str, *key: str) -> str:
         """A problem for `setup` to raise, with the place of an entry within its settings."""

@@ -77,7 +77,7 @@ class SignalUnits:
     def _take_from_tables(self) -> None:
         for name, field in self._tables.items():
             if (table := self.wiring.members[name].value) is not None:
-                for word, unit in field.stated_units(table).items():
+                for word, unit in field._stated_units(table).items():
                     self._settle(self.group(name, word), unit)
 
     def _awaited(self) -> list[str]:
@@ -90,7 +90,7 @@ class SignalUnits:
         return self._spread(self.settled | awaited) if awaited else self.settled
 
     def _entries(self, name: str) -> dict[tuple[str, ...], Formula]:
-        return self._formulas[name].entries(self.wiring.members[name].value)
+        return self._formulas[name]._entries(self.wiring.members[name].value)
 
     def _unsettled_inputs(self, name: str) -> Iterator[_Group]:
         for formula in self._entries(name).values():
@@ -163,7 +163,7 @@ class SignalUnits:
             if member.value is not None:
                 if member.value.currency not in (None, currency := self.wiring._plant.currency):
                     raise InputError(f"is in {member.value.currency}; give it in the plant's currency, {currency}")
-                vars(member.holder)[field.name] = field.settled(
+                vars(member.holder)[field.name] = field._settled(
                     member.value, lambda word: self.unit_of(name, word) or "1"
                 )
         except InputError as error:

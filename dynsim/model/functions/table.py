@@ -172,12 +172,12 @@ class TableParam(Setting):
             raise InputError(f"has no value at {at}; every row needs the same points")
         return Table(axes, values, tuple(units))
 
-    def stated_units(self, table: Table) -> dict[str, str]:
+    def _stated_units(self, table: Table) -> dict[str, str]:
         """The units that the table was written in, for those that follow the wiring."""
         declared = [*self._units[: len(table.axes)], self.unit]
         return {word: unit for word, unit in zip(declared, table.units, strict=True) if follows_wiring(word)}
 
-    def settled(self, table: Table, unit_of: Callable[[str], str]) -> Table:
+    def _settled(self, table: Table, unit_of: Callable[[str], str]) -> Table:
         declared = [*self._units[: len(table.axes)], self.unit]
         names = [*list(self.axes)[: len(table.axes)], "the output"]
         return table.in_units([unit_of(unit) if follows_wiring(unit) else unit for unit in declared], names)

@@ -48,7 +48,7 @@ def wire_formulas(blocks: Mapping[str, Block], resolve: Callable[[str], str]) ->
 def _names_in(block: FormulaBlock) -> Iterator[tuple[Member, tuple[str, ...], str]]:
     for member in block._members():
         if isinstance(member.field, FormulaParam):
-            for key, formula in member.field.entries(member.value).items():
+            for key, formula in member.field._entries(member.value).items():
                 yield from ((member, key, name) for name in formula.node.names)
         elif isinstance(member.holder, NamedInput):
             text = member.value.value if isinstance(member.value, WithFolder) else member.value
