@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 
 import dynsim
-from dynsim.studies.workers.pool import cores
+from dynsim.support.new_python import cores
 
 REPEATS = 3
 COST_MAP = (

@@ -15,6 +15,7 @@ import numpy as np
 
 from dynsim.diagnosis.step_check import Estimate, StepCheck, choose_step
 from dynsim.diagnosis.unmet import unmet_notes
+from dynsim.engine.compiling import start_early
 from dynsim.engine.handover import Findings
 from dynsim.inputs import Timeline, Weather, read_weather
 from dynsim.inputs.time.period import Period
@@ -63,6 +64,8 @@ class Simulation:
         progress: bool | Progress = False,
         compiled: bool = True,
     ) -> None:
+        if compiled:
+            start_early()
         if not isinstance(plant, Plant):
             from dynsim.plant_files.loading import load
 

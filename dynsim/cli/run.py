@@ -47,6 +47,10 @@ def run(
 ) -> None:
     """Simulate a plant, write its results to an HDF5 file, and print a summary."""
     check_results_name(out)
+
+    from dynsim.engine.compiling import start_early
+
+    start_early()
     loaded = load_checked(plant, settings)
 
     from dynsim.results.text import summary_text

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dynsim.engine.compiling import compile_together, solver_address
 from dynsim.engine.interruptible import Interruptible
-from dynsim.engine.jit import library
 from dynsim.engine.jit.shapes import shape_of_table
 from dynsim.engine.memory.allocation import Memory
 from dynsim.engine.memory.variables import Variables
@@ -26,7 +26,6 @@ _PIECE = 65_536
 _CALLS_BETWEEN_INTERRUPTS = 4_000_000
 _SHAPE = shape_of_table(tables.Tables)
 _ROWS_SLOT = _SHAPE.offsets["rows"]
-_entry_points: list[int] = []
 
 
 class MachineState(NamedTuple):
@@ -64,9 +63,8 @@ class Machine:
         self.charges = [
             name for name, each in memory.assembly.members.items() if isinstance(each.field, Price | Emission)
         ]
-        if announce and not _entry_points:
-            shapes = {loop.advance: (_SHAPE,), slow_path.solve_loop: (_SHAPE, shape_of_table(tables.Loop))}
-            _entry_points[:] = [library.address_of(function, each, announce) for function, each in shapes.items()]
+        if announce:
+            compile_together((node.equations for node in memory.nodes), announce)
         self._driven: dict[str, np.ndarray] = {}
         self._lay_out(recorded)
         self._point_charges()
@@ -76,7 +74,7 @@ class Machine:
         if announce:
             self._scratch = (ctypes.c_void_p * 2)()
             scratch, pointer = ctypes.addressof(self._scratch), ctypes.c_void_p
-            function = ctypes.CFUNCTYPE(ctypes.c_int32, pointer, pointer, pointer)(_entry_points[0])
+            function = ctypes.CFUNCTYPE(ctypes.c_int32, pointer, pointer, pointer)(solver_address("loop", announce))
             self._compiled_loop = functools.partial(function, scratch, scratch + 8, ctypes.addressof(self._tables))
 
     def _lay_out(self, recorded: Sequence[int]) -> None:
@@ -133,7 +131,8 @@ class Machine:
             nodes += [node for name in sorted(bypassed) for node in self.memory.bypasses(name)]
             program = Program(self.memory, nodes, self._seen)
             if self._announce:
-                program.compile(self._announce, _entry_points[1], ctypes.addressof(self._tables))
+                slow_path_address = solver_address("slow_path", self._announce)
+                program.compile(self._announce, slow_path_address, ctypes.addressof(self._tables))
             self._programs[bypassed] = program
         self.program = self._programs[bypassed]
         self._fill(**self.program.columns)

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 
 from dynsim.inputs import read_weather
 from dynsim.inputs.notes import warn_of_doubts
-from dynsim.studies.workers.pool import check_workers, cores
+from dynsim.studies.workers.pool import check_workers
 from dynsim.studies.workers.processes import can_fork, exit_with_parent
 from dynsim.support.errors import DynsimWarning, InputError
+from dynsim.support.new_python import cores
 
 _FILES_AT_A_TIME = 8
 

@@ -56,9 +56,7 @@ def store(kind: str, key: str, content: bytes) -> None:
     path = folder() / kind / key
     draft = path.with_name(f".{key}.{secrets.token_hex(4)}.tmp")
     try:
-        for each in (folder(), path.parent):
-            each.mkdir(0o755, parents=True, exist_ok=True)
-        if not _is_safe(path.parent):
+        if not _made_safely(path.parent):
             return
         draft.touch(0o644, exist_ok=False)
         draft.write_bytes(_checksum(content) + content)
@@ -74,6 +72,19 @@ def store(kind: str, key: str, content: bytes) -> None:
             f"cannot write to the cache folder {folder()} ({(error.strerror or str(error)).lower()}), so every run "
             "starts slowly; set DYNSIM_CACHE to a folder that you can write to"
         )
+
+
+def is_writable(kind: str) -> bool:
+    """Whether what is stored can be loaded again."""
+    with contextlib.suppress(OSError):
+        return _made_safely(folder() / kind) and os.access(folder() / kind, os.W_OK)
+    return False
+
+
+def _made_safely(subfolder: Path) -> bool:
+    for each in (subfolder.parent, subfolder):
+        each.mkdir(0o755, parents=True, exist_ok=True)
+    return _is_safe(subfolder)
 
 
 def _checksum(content: bytes) -> bytes:

@@ -10,6 +10,7 @@ import numba
 from numba.core.errors import NumbaError, NumbaWarning
 
 from dynsim.engine.jit import outside_calls, primitives, versions, views
+from dynsim.engine.jit.inlining import InlinedOnly
 from dynsim.engine.jit.shapes import Shape
 from dynsim.fluids import lookups
 from dynsim.model import equations
@@ -67,7 +68,7 @@ def _jit(function: types.FunctionType, key: str, **options: Any) -> Any:
 
 def _jit_helper(function: types.FunctionType) -> Any:
     key = code_fingerprint(function)
-    return _helpers.get(key) or _jit(function, key, forceinline=True)
+    return _helpers.get(key) or _jit(function, key, forceinline=True, pipeline_class=InlinedOnly)
 
 
 def compile_function(function: types.FunctionType, shapes: tuple[Shape, ...], key: str) -> tuple[Any, str]:

@@ -35,7 +35,8 @@ def _toolchain() -> str:
     import numba
     import numpy as np
 
-    sources = [Path(__file__).with_name(name).read_bytes() for name in ("views.py", "compiler.py", "shapes.py")]
+    names = ("views.py", "compiler.py", "inlining.py", "shapes.py")
+    sources = [Path(__file__).with_name(name).read_bytes() for name in names]
     lookups = Path(__file__).parents[2].joinpath("fluids", "lookups.py").read_bytes()  # behind `port.temperature`
     releases = (sys.version, numba.__version__, llvmlite.__version__, np.__version__)
     return cache.digest(*sources, lookups, releases, _codegen().magic_tuple())
@@ -47,15 +48,18 @@ def jit_is_disabled() -> bool:
     return bool(config.DISABLE_JIT)
 
 
-def address_of(function: Any, shapes: tuple[Shape, ...], announce: Callable[[str], None]) -> int:
-    """Where the function's machine code is. It takes one record of each shape, in numba's calling convention."""
+def address_of(function: Any, shapes: tuple[Shape, ...], announce: Callable[[str], None] | None) -> int:
+    """Where the function's machine code is. It takes one record of each shape, in numba's calling convention.
+
+    Without `announce`, nothing is compiled, and the address of code that is not in the cache is 0.
+    """
     try:
         return _address_of(function, shapes, announce)
     except (ImportError, AttributeError, TypeError) as error:  # a user's mistake comes as an InputError
         raise versions.mismatch(error) from error
 
 
-def _address_of(function: Any, shapes: tuple[Shape, ...], announce: Callable[[str], None]) -> int:
+def _address_of(function: Any, shapes: tuple[Shape, ...], announce: Callable[[str], None] | None) -> int:
     from numba.core.compiler_lock import global_compiler_lock
 
     with _lock, global_compiler_lock:
@@ -66,6 +70,8 @@ def _address_of(function: Any, shapes: tuple[Shape, ...], announce: Callable[[st
         if stored := cache.load("code", key):
             symbol, serialised = pickle.loads(stored)
             library = _codegen().unserialize_library(serialised)
+        elif announce is None:
+            return 0
         else:
             from dynsim.engine.jit.compiler import compile_function
 

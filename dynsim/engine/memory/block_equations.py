@@ -50,8 +50,9 @@ class Equations:
             )
         return self._phases[path, writing]
 
-    def address(self, phase: str, announce: Callable[[str], None]) -> int:
-        if phase not in self._addresses:
+    def address(self, phase: str, announce: Callable[[str], None] | None) -> int:
+        """See `library.address_of`."""
+        if not self._addresses.get(phase):
             self._addresses[phase] = library.address_of(self.methods[phase], (self.shape(phase), CLOCK), announce)
         return self._addresses[phase]
 

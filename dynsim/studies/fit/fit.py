@@ -22,9 +22,10 @@ from dynsim.studies.fit.parameters import Parameter, read_parameters
 from dynsim.studies.fit.replay import Replay
 from dynsim.studies.fit.search import Solution
 from dynsim.studies.fit.trials import open_trials, solve
-from dynsim.studies.workers.pool import check_workers, cores
+from dynsim.studies.workers.pool import check_workers
 from dynsim.support import safe_writing
 from dynsim.support.errors import InputError, SimulationError
+from dynsim.support.new_python import cores
 
 _AT_BOUND = 2e-3  # of the range
 _OUT_OF_SCALE = 100.0

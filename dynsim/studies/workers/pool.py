@@ -2,7 +2,6 @@
 
 import contextlib
 import gc
-import os
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -13,6 +12,7 @@ from dynsim.studies.sweep.combinations import whole_number
 from dynsim.studies.table import Outcome
 from dynsim.studies.workers.processes import Processes, can_fork
 from dynsim.support.errors import InputError
+from dynsim.support.new_python import cores
 
 _MOST_WORKERS = 1024
 _SECONDS_TO_FINISH = 2.0
@@ -21,10 +21,6 @@ _SECONDS_TO_FINISH = 2.0
 class Workers(Protocol):
     def run(self, batches: Iterable[Batch], deliver: Deliver) -> None:
         """Runs the cases. `deliver` is called for one outcome at a time."""
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def check_workers(workers: int | None, scheduler: object) -> None:

@@ -20,6 +20,7 @@ from dynsim.studies.cases import Case, Runner
 from dynsim.studies.table import Outcome
 from dynsim.studies.workers import packing, serving
 from dynsim.studies.workers.processes import death
+from dynsim.support import new_python
 from dynsim.support.errors import DynsimWarning, error_text
 
 _idle: list["_Process"] = []
@@ -95,19 +96,10 @@ def _fixed_at_start() -> dict[str, str]:
 
 class _Process:
     def __init__(self) -> None:
-        if getattr(sys, "frozen", False) or not Path(sys.executable or "").name.lower().startswith("python"):
+        if not new_python.is_available():
             raise _CannotSend("this program has no Python to start")
-        # Ctrl-C is ours to handle, so it must not reach the process.
-        apart = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
-        start = f"import sys; sys.path[:] = sys.argv[1:]; from {serving.__name__} import serve; serve()"
         try:
-            self._child = subprocess.Popen(
-                [sys.executable, "-c", start, *map(str, sys.path)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                creationflags=apart,
-                start_new_session=True,
-            )
+            self._child = new_python.start(serving.serve, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         except OSError as error:
             raise _CannotSend(f"no process can be started ({error_text(error)})") from None
         assert self._child.stdin and self._child.stdout

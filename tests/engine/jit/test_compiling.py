@@ -51,8 +51,8 @@ def test_the_life_of_a_cache(folder):
     cache = folder / "cache"
     at_once = [outcome(process) for process in [start(folder, cache) for _ in range(4)]]
     assert [value for value, _, _ in at_once] == [21] * 4
-    assert max(compiled for _, compiled, _ in at_once) == 3  # the block, the loop and its solver for stiff steps
     entries = set((cache / "code").iterdir())
+    assert len(entries) == 3  # the block, the loop and its slow path
 
     assert [outcome(start(folder, cache)) for _ in range(2)] == [(21, 0, "")] * 2
 
