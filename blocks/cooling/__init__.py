@@ -1,0 +1,1 @@
+"""Machines that make cold, and that give heat to the air."""
