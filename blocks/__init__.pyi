@@ -29,6 +29,8 @@ from .control.lookup import LookupTable as LookupTable
 from .control.modes import ModeController as ModeController
 from .control.pid import PID as PID
 from .control.switches import DifferentialThermostat as DifferentialThermostat, Hysteresis as Hysteresis
+from .cooling.absorption_chiller import AbsorptionChiller as AbsorptionChiller
+from .cooling.coolers import CoolingTower as CoolingTower, DryCooler as DryCooler
 from .district.network import DistrictNetwork as DistrictNetwork
 from .electric.battery import Battery as Battery
 from .electric.bus import ElectricBus as ElectricBus

@@ -68,8 +68,7 @@ def test_the_tower_meets_its_design_point_and_evaporates_most_of_the_heat():
 
 
 def test_chillers_and_tower_are_validated():
-    report = dynsim.validate("cooling")
-    assert report.passed, report
+    assert [figure.verdict for figure in dynsim.validate("cooling").figures] == ["met"] * 10
 
 
 @pytest.mark.parametrize(
