@@ -60,6 +60,8 @@ class Session:
         getattr(changes, operation)(**arguments)
         drawn, gesture = file.now.drawn | {self.scope: changes.positions}, gesture or secrets.token_hex(8)
         file.change(Version(rewritten(file.now.text, changes.data), drawn), gesture)
+        if changes.for_reference:
+            self._set_in_reference(*changes.for_reference, gesture)
         if changes.inserted and (room := placing.room_for(changes.inserted, self._diagram(), changes.positions)):
             self.edit("move", {"positions": room}, gesture)
         return changes.selected
@@ -79,7 +81,10 @@ class Session:
         self._open_file.step(forward=True)
 
     def revert(self) -> None:
-        self._open_file.revert()
+        file = self._open_file
+        file.revert()
+        if not file.exists and not file.now.text:
+            self.close()
 
     def save(self, name: str | None = None, overwrite: bool = False) -> bool:
         file = self._open_file
@@ -182,6 +187,15 @@ class Session:
         if self.file is None:
             raise InputError("no plant is open")
         return self.file
+
+    def _set_in_reference(self, block: str, setting: str, gesture: str) -> None:
+        """Savings mean something only at the same demand and prices. An anchor may have seen to that already."""
+        file, reading = self._open_file, self.reading
+        ours, theirs = (mapping_at(reading.body(scope), "blocks", block).get(setting) for scope in ((), ("reference",)))
+        if ours != theirs:
+            changes = Operations(reading, ("reference",), {})
+            changes.set(["blocks", block, setting], ours)
+            file.change(Version(rewritten(file.now.text, changes.data), file.now.drawn), gesture)
 
     def _diagram(self) -> Diagram:
         return Diagram(self.reading, self.scope)

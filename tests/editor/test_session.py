@@ -176,6 +176,21 @@ requirements: [tank.top.temperature < 99 degC]
 """
 
 
+def test_a_price_that_the_reference_shares_stays_shared(session, folder):
+    def set_price(price):
+        return edit(session, "set", path=["blocks", "gas", "price"], value=price)["file"]["text"]
+
+    dairy = (folder / "dairy.yaml").read_text()
+    session.open("dairy.yaml")
+    assert set_price("90 EUR/MWh") == dairy.replace("70 EUR/MWh", "90 EUR/MWh")
+    for price, count in (("70 EUR/MWh", 2), ("50 EUR/MWh", 1)):
+        apart = dairy.replace("*gas", f"{{type: FuelSupply, price: {price}}}")
+        session.write(apart, "")
+        assert set_price("90 EUR/MWh").count("price: 90 EUR/MWh") == count
+        session.undo()
+        assert session.view()["file"]["text"] == apart
+
+
 def test_formulas_are_drawn_and_follow_a_new_name(session):
     blocks = "  h: {type: Signal, value: 2}\n  twice: {type: Formula, formula: 2 * h + h.output * (1 h / 1 h)}\n"
     session.create("plant", f"blocks:\n{blocks}")

@@ -58,6 +58,8 @@ class OpenFile:
             self.is_in_conflict = self._disk is not None and self._base != cache.digest(self._disk)
         else:
             self._base = cache.digest(self._disk)
+            if draft:
+                self.keep_draft()
 
     @property
     def exists(self) -> bool:
@@ -113,7 +115,10 @@ class OpenFile:
 
     def save(self, path: Path, overwrite: bool) -> bool:
         """False, with nothing written, if that would replace what the user has not seen and `overwrite` is not set."""
-        is_unseen = path.exists() if path != self.path else self.is_in_conflict or self._read_disk() not in self._seen
+        if path == self.path:
+            is_unseen = self.is_in_conflict or self._read_disk() not in (self._disk, None)
+        else:
+            is_unseen = path.exists() or draft_of(path).exists()
         if is_unseen and not overwrite:
             return False
         content = self._disk if self._disk is not None and not self.is_changed else _like(self.now.text, self._disk)
@@ -126,6 +131,7 @@ class OpenFile:
         self.is_recovered = self.is_in_conflict = False
         self.keep_draft()
         self.path, self._gesture = path, None
+        self.keep_draft()
         return True
 
     def keep_draft(self) -> None:
@@ -140,10 +146,6 @@ class OpenFile:
             self.draft_failure = ""
         except (InputError, OSError) as error:
             self.draft_failure = f"Unsaved work will not survive a restart of the editor: {error}"
-
-    @property
-    def _seen(self) -> tuple[bytes | None, ...]:
-        return self._disk, None
 
     def _read_disk(self) -> bytes | None:
         return read_bytes(self.path, LARGEST_DOCUMENT) if self.path.exists() else None

@@ -11,6 +11,7 @@ from dynsim.model.block import Block, Parts
 from dynsim.model.fields import Input
 from dynsim.model.plant import Plant
 from dynsim.plant_files.connections import field_at
+from dynsim.plant_files.loading import _is_shared_with_reference
 from dynsim.plant_files.plant_file import SECTIONS
 from dynsim.plant_files.registry import block_types
 from dynsim.plant_files.yaml_document import parse_document
@@ -33,6 +34,8 @@ class Operations:
         self.data = json.loads(json.dumps(reading.document.data))
         self.positions = dict(positions)
         self.selected: list[str] | None = None
+        #: The block and setting that the reference plant had in common with this one.
+        self.for_reference: tuple[str, str] | None = None
         self.inserted: str | None = None
         self._scope, self._body, self._plant = scope, mapping_at(self.data, *scope), reading.plant_of(scope)
         self._wires, self._formulas_wires = reading.wires(scope), reading.formulas_wires(scope)
@@ -40,6 +43,8 @@ class Operations:
     def set(self, path: list[str], value: Any) -> None:
         """A setting, or a section. None takes it out of the file."""
         if path[0] == "blocks" and len(path) == 3:
+            if mapping_at(self._body, "reference") and _is_shared_with_reference(self._plant, ".".join(path[1:])):
+                self.for_reference = path[1], path[2]
             self._set_in_block(path[1], path[2], _in_order(_typed(value), mapping_at(self._blocks, *path[1:])))
         elif len(path) == 1:
             self._set_section(path[0], value if path[0] in _FREE_TEXT else _typed(value))

@@ -64,7 +64,7 @@ function sectionRow(name) {
   const box =
     name === "description"
       ? area
-      : valueBox(place, { default: DEFAULTS[name], usualUnit: name === "step" ? "min" : "" })[0];
+      : valueBox(place, { default: DEFAULTS[name], usualUnit: name === "step" ? "min" : "" });
   return h(
     "div.field",
     { key: name, class: mistakesIn(name).length && "wrong" },

@@ -127,7 +127,7 @@ function grid(/** @type {Place} */ place, table, /** @type {Field} */ field) {
         {},
         keyBox(place, table, row, (text) => withUnit(text, row, field.axes[0].unit)),
       ),
-      columns.map((column) => h("td", {}, valueBox(inside(place, row, column), { usualUnit: field.usualUnit })[0])),
+      columns.map((column) => h("td", {}, valueBox(inside(place, row, column), { usualUnit: field.usualUnit }))),
       h(
         "td",
         {},
