@@ -1,6 +1,8 @@
+from .boundaries.bath import ProcessBath as ProcessBath
 from .boundaries.building import BuildingLoad as BuildingLoad
 from .boundaries.cooling import CoolingDemand as CoolingDemand
 from .boundaries.demands import HeatDemand as HeatDemand, ProcessDemand as ProcessDemand
+from .boundaries.hot_water import HotWaterDemand as HotWaterDemand
 from .boundaries.steam import SteamDemand as SteamDemand
 from .boundaries.streams import (
     CoolingWater as CoolingWater,

@@ -1,10 +1,15 @@
-"""Sharing one demand for heat among several sources."""
+"""Sharing demands for heat among several sources."""
 
 import math
+from typing import Any
 
-from dynsim import KELVIN, Block, Choice, Clock, HeatIn, HeatOut, Output, clamp
+import numpy as np
+
+from dynsim import KELVIN, Block, Choice, Clock, HeatIn, HeatOut, Internal, Output, clamp
 
 _ROUNDING = 1e-7  # K
+# A consumer's temperature counts in full at a source once it takes this share of all heat there, and these watts.
+_COUNTS_FROM, _LEAST_POWER = 1e-4, 1e-3
 
 
 class Dispatcher(Block):
@@ -14,54 +19,80 @@ class Dispatcher(Block):
     the prices they offer in this step, and priority settles a tie. A source's price is its marginal cost: fuel and
     electricity bought, less power sold. A source that is colder than the consumer needs is passed over. The dispatcher
     itself offers the price of the source that is first in line, so dispatchers can be nested.
+
+    Several consumers are served in the order in which they were connected, each from what those before it have left of
+    the sources that are hot enough for it. A source is asked for the highest temperature among those that it serves.
     """
+
+    _plain_if_single = ("heat",)
 
     rule = Choice(["priority", "cheapest"], "the order in which sources are loaded", default="priority")
     sources = HeatIn("the heat sources, in order of priority", many=True)
-    heat = HeatOut()
+    heat = HeatOut("the consumers, in order of priority", many=True)
     sources_in_use = Output("1", "number of sources that deliver heat")
+    usable = Internal("W that each source has left for the consumer at hand", array=True)
+    reached = Internal("degC that the streams of each source's consumers reach", array=True)
 
     @property
     def steered_by_prices(self) -> bool:
         return self.rule == "cheapest"
 
+    def setup(self, dt: float) -> None:
+        self.usable, self.reached = np.zeros((2, len(self.sources)))
+
     def step(self, clock: Clock) -> None:
-        total, price, in_use = 0.0, 0.0, 0.0
+        needed, reached, taken = math.inf, math.inf, 0.0
+        for consumer in self.heat:
+            needed = min(needed, consumer.needed_temperature)
+            reached = min(reached, consumer.needed_temperature - consumer.shortfall)
+            taken += consumer.power
+        for index in range(len(self.sources)):
+            self.sources[index].power, self.sources[index].needed_temperature = 0.0, needed
+            self.reached[index] = reached
+        for consumer in self.heat:
+            self._offer(consumer)
+            self._serve(consumer, needed, reached, _COUNTS_FROM * max(taken, 0.0) + _LEAST_POWER)
+        in_use = 0.0
         for index in range(len(self.sources)):
             source = self.sources[index]
-            usable, ahead = self._usable(index), self._ahead_of(index)
-            power = clamp(self.heat.power - ahead, 0.0, usable)
-            source.power = power
-            source.needed_temperature = self.heat.needed_temperature
-            source.shortfall = self.heat.shortfall
-            total += usable
-            in_use += 1.0 if power > 0.0 else 0.0
-            if usable > 0.0 and ahead == 0.0:
-                price = source.price
-        self.heat.available, self.heat.price, self.heat.temperature = total, price, self._hottest()
-        self.heat.surplus = self._surplus()
+            source.shortfall = max(source.needed_temperature - self.reached[index], 0.0)
+            in_use += 1.0 if source.power > 0.0 else 0.0
         self.sources_in_use = in_use
 
-    def _surplus(self) -> float:
-        """The least of those of the sources that are hot enough."""
-        least = math.inf
+    def _offer(self, consumer: Any) -> None:
+        """At the temperature of the hottest source that has heat to give, or failing that of any."""
+        total, surplus, of_any, with_heat = 0.0, math.inf, -KELVIN, -KELVIN
         for index in range(len(self.sources)):
-            if self._usable(index) > 0.0:
-                least = min(least, self.sources[index].surplus)
-        return least if least < math.inf else 0.0
+            source = self.sources[index]
+            # A stream offers its heat at the lowest temperature asked of it, but could give some at a higher one.
+            raised = 0.0
+            if source.surplus > 0.0:
+                raised = clamp(consumer.needed_temperature - source.temperature, 0.0, source.surplus)
+            offered, left = source.temperature + raised, max(source.available - source.power, 0.0)
+            self.usable[index] = usable = left if offered >= consumer.needed_temperature - _ROUNDING else 0.0
+            total += usable
+            of_any = max(of_any, offered)
+            if left > 0.0:
+                with_heat = max(with_heat, offered)
+            if usable > 0.0:
+                surplus = min(surplus, source.surplus - raised)
+        consumer.available, consumer.surplus = total, surplus if surplus < math.inf else 0.0
+        consumer.temperature = with_heat if with_heat > -KELVIN else of_any
 
-    def _hottest(self) -> float:
-        """The temperature of the hottest source that has heat to give, or failing that of any."""
-        of_any = with_heat = -KELVIN
-        for source in self.sources:
-            of_any = max(of_any, source.temperature)
-            if source.available > 0.0:
-                with_heat = max(with_heat, source.temperature)
-        return with_heat if with_heat > -KELVIN else of_any
-
-    def _usable(self, index: int) -> float:
-        source = self.sources[index]
-        return source.available if source.temperature >= self.heat.needed_temperature - _ROUNDING else 0.0
+    def _serve(self, consumer: Any, least_needed: float, least_reached: float, counts_from: float) -> None:
+        price, needed = 0.0, consumer.needed_temperature
+        for index in range(len(self.sources)):
+            source, usable, ahead = self.sources[index], self.usable[index], self._ahead_of(index)
+            power = clamp(consumer.power - ahead, 0.0, usable)
+            source.power += power
+            if usable > 0.0 and ahead == 0.0:
+                price = source.price
+            if power > 0.0 and len(self.heat) > 1:
+                idle = max(1.0 - power / counts_from, 0.0)
+                reached = needed - consumer.shortfall
+                source.needed_temperature = max(source.needed_temperature, needed - idle * (needed - least_needed))
+                self.reached[index] = max(self.reached[index], reached - idle * (reached - least_reached))
+        consumer.price = price
 
     def _ahead_of(self, index: int) -> float:
         """The heat on offer from the sources that are loaded before this one."""
@@ -71,5 +102,5 @@ class Dispatcher(Block):
             if self.rule == "cheapest" and self.sources[other].price != price:
                 is_ahead = self.sources[other].price < price
             if is_ahead:
-                ahead += self._usable(other)
+                ahead += self.usable[other]
         return ahead

@@ -1,12 +1,14 @@
 """Reading a plant's connections: which ports are joined, and which outputs feed which inputs."""
 
+import collections
+import dataclasses
 from typing import Any, NamedTuple
 
 from dynsim.model.block import Block, Member
 from dynsim.model.fields import REQUIRED, Input, Output, Param
 from dynsim.model.functions.wires import wire_formulas
 from dynsim.model.plant import Plant
-from dynsim.model.ports import CARRIED, FLUID, Port, PortField
+from dynsim.model.ports import CARRIED, FLUID, HeatOut, Port, PortField
 from dynsim.support.errors import suggest
 
 # name: unit, description
@@ -51,6 +53,10 @@ def port_variables(kind: str) -> dict[str, tuple[str, str]]:
     return carried | {"temperature": FLUID_TEMPERATURE} if kind == FLUID else carried
 
 
+def _is_taken(port: Port) -> bool:
+    return port.connected and not isinstance(port.field, HeatOut)
+
+
 class Wiring:
     """Copies of a plant's blocks with their ports joined, and the mistakes found so far."""
 
@@ -72,6 +78,7 @@ class Wiring:
         for source, target in ends:
             if self._is_port(source) and self._is_port(target):
                 self._link(source, target)
+        self._share_heat()
         for source, target in ends:
             if not (self._is_port(source) and self._is_port(target)):
                 self._feed(source, target)
@@ -157,14 +164,33 @@ class Wiring:
             hint = "swap the two ends" if outlet.is_inlet != inlet.is_inlet else "connect an outlet to an inlet"
             wrong = f"{source} is an inlet" if outlet.is_inlet else f"{target} is an outlet"
             self.report_connection(source, target, f"{wrong}; {hint}")
-        elif taken := [self.ports[name] for name in (source, target) if name in self.ports and self.ports[name].peer]:
+        elif taken := [port for name in (source, target) if (port := self.ports.get(name)) and _is_taken(port)]:
             hint = "split a stream with a Tee and join streams with a Mixer" if inlet.kind == FLUID else "it takes one"
+            hint += "; several sources share a consumer through a Dispatcher" * isinstance(outlet, HeatOut)
             assert taken[0].peer is not None
             self.report_connection(source, target, f"{taken[0].name} is connected to {taken[0].peer.name} too; {hint}")
         else:
             first, second = self._port(source), self._port(target)
-            first.peer, second.peer = second, first
+            first.peer, second.peer = first.peer or second, first
             self.links.append(Link(inlet.kind, first, second))
+
+    def _share_heat(self) -> None:
+        """Give a heat outlet a branch for each of several consumers. A list of them that has one keeps its name."""
+        outlets = collections.defaultdict(list)
+        for index, link in enumerate(self.links):
+            if isinstance(link.source.field, HeatOut):
+                outlets[link.source.name.partition("[")[0]].append(index)
+        for name, indices in outlets.items():
+            outlet, member = self.links[indices[0]].source, self.members[name]
+            if len(indices) == 1 and outlet.field.name in getattr(member.holder, "_plain_if_single", ()):
+                self.ports[name] = self.ports.pop(outlet.name)
+                outlet.name = name
+            elif len(indices) > 1 and not outlet.field.many:
+                for number, index in enumerate(indices):
+                    consumer = self.links[index].target
+                    branch = dataclasses.replace(outlet, name=f"{name}[{number}]", peer=consumer, branches=[])
+                    outlet.branches.append(branch)
+                    self.links[index] = self.links[index]._replace(source=branch)
 
     def _port(self, name: str) -> Port:
         if name in self.ports:
