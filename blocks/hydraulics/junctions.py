@@ -82,6 +82,7 @@ class MixingValve(Block):
     outlet = FluidOut(same_fluid_as=hot)
 
     opening = Output("1", "share of the flow drawn from the hot side")
+    _held = Internal("1 while the solver has given up its law for a step")
 
     def step(self, clock: Clock) -> None:
         lead = self.hot.enthalpy - self.cold.enthalpy
@@ -89,6 +90,8 @@ class MixingValve(Block):
         opening = clamp((sensed - self.cold.temperature) / self.closing_band, 0.0, 1.0)
         if self.stuck:
             opening = self.opening
+        elif self._held and self.outlet.mass_flow > 0.0:
+            opening = min(self.hot.mass_flow / self.outlet.mass_flow, 1.0)
         elif opening > 0.0:
             wanted = enthalpy(self.outlet, self.set_point) - self.cold.enthalpy
             if wanted <= 0.0:

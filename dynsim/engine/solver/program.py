@@ -105,15 +105,19 @@ def _loops(schedule: Schedule, units: dict[int, str], store_outlets: list[int]) 
         unit, is_outlet = units[cell], cell in store_outlets
         tolerance = writer.equations.owner.inlet_tolerance if is_outlet else TOLERANCE
         scale = _TEMPERATURE_SCALES.get(unit) or _SMALLEST_SCALE * floor_of(unit)
-        torn_by[writer].append(
-            (cell, unit in _TEMPERATURE_SCALES, is_outlet, tolerance, _FLOORS * floor_of(unit), scale)
-        )
+        is_wanted = unit == "kg/s" and any(use.cell == cell and use.path[-1][:7] == "wanted_" for use in writer.uses)
+        kinds = (unit in _TEMPERATURE_SCALES, is_outlet, is_wanted)
+        torn_by[writer].append((cell, *kinds, tolerance, _FLOORS * floor_of(unit), scale))
     loops, first = [], 0
     for members in schedule.loops:
         if unknowns := [(index, *row) for index, node in enumerate(members, first) for row in torn_by.get(node, ())]:
             size = len(unknowns)
             space = (tables.Vertex * (size + 2))(), (c_double * (size + 1) ** 2)()
-            loops.append(tables.Loop(first, first + len(members), size, table(tables.Unknown, unknowns), *space))
+            valves = [node.binding["_held"] for node in members if "_held" in node.binding]
+            rows = table(tables.Unknown, unknowns)
+            can_hold = bool(valves) or any(row.is_wanted_flow for row in rows)
+            counts = (first, first + len(members), size, can_hold, len(valves))
+            loops.append(tables.Loop(*counts, table(c_int64, valves), rows, *space))
         first += len(members)
     return loops
 

@@ -13,7 +13,7 @@ from dynsim.model.equations import unchecked
 
 # A weaker pull would let a loop with no solution run off until its residual looks small beside it.
 _FIRST_PULL, _WEAKEST_PULL, _MOST_ROUNDS = 1e-4, 1e-8, 6
-_MOST_PIVOTS = 2_000_000  # times the unknowns
+_MOST_LOSSES = 5
 _DIVERGED = 1e15
 _FIRST_MESH, _FINEST_MESH, _MOST_RESTARTS, _PIVOTS_PER_UNKNOWN = 0.3, 1e-13, 60, 200
 
@@ -35,6 +35,7 @@ def _begin(machine: Any, loop: Any) -> None:
 def _search(machine: Any, loop: Any, is_first: bool) -> bool:
     """Newton's method is quick but may go astray. Merrill's is slow but sure, and gives it ever better starts."""
     unknowns, mesh, pivots = loop.unknowns, _FIRST_MESH, _PIVOTS_PER_UNKNOWN * (loop.size + 1)
+    losses = 0
     for row in range(loop.size):
         unknowns[row].start = unknowns[row].guess
     for restart in range(_MOST_RESTARTS):
@@ -52,10 +53,10 @@ def _search(machine: Any, loop: Any, is_first: bool) -> bool:
         if outcome == FOUND:
             mesh *= 0.2
         else:  # the way is long, down a narrow valley
-            mesh, pivots = 2.0 * mesh, min(2 * pivots, _MOST_PIVOTS // (loop.size + 1))
+            mesh, pivots, losses = 2.0 * mesh, 2 * pivots, losses + 1
         for row in range(loop.size):
             unknowns[row].guess = unknowns[row].start
-        if mesh < _FINEST_MESH:
+        if mesh < _FINEST_MESH or losses == _MOST_LOSSES:
             break
     return evaluate(machine, loop)
 
@@ -73,22 +74,40 @@ def _finish(machine: Any, loop: Any) -> None:
 
 
 @unchecked
+def _hold(machine: Any, loop: Any, is_held: float) -> None:
+    """Have valves and wanted flows stay as they are guessed. That gives up their laws, but no mass or energy."""
+    loop.is_held = is_held
+    for row in range(loop.valve_count):
+        machine.values[loop.valves[row]] = is_held
+
+
+@unchecked
 def solve_loop(machine: Any, loop: Any) -> None:
     """Compiled apart from the main loop, which stays small. `machine.status` tells how it went."""
-    machine.status.hard_loops += 1
+    status = machine.status
+    status.hard_loops += 1
     _begin(machine, loop)
-    loop.pull = _FIRST_PULL
-    for attempt in range(_MOST_ROUNDS):
-        is_found = _search(machine, loop, attempt == 0)
-        if machine.status.reason != tables.RUNNING:
-            return
-        if loop.error <= 1.0:
-            _finish(machine, loop)
-            return
-        if not is_found:
+    loop.pull, rounds = _FIRST_PULL, 0
+    while True:
+        is_found = _search(machine, loop, rounds == 0)
+        rounds += 1
+        is_stuck = not is_found or rounds == _MOST_ROUNDS
+        if status.reason != tables.RUNNING or loop.error <= 1.0 or (is_stuck and (loop.is_held or not loop.can_hold)):
             break
         loop.pull = max(0.01 * loop.pull, _WEAKEST_PULL)
+        if is_stuck:
+            _hold(machine, loop, 1.0)
+            loop.pull, rounds = _FIRST_PULL, 0
         for row in range(loop.size):
             unknown = loop.unknowns[row]
             unknown.anchor = unknown.guess = max(unknown.guess, unknown.lowest)
-    stop(machine, tables.NO_CONVERGENCE, loop.first_routine)
+    if status.reason == tables.RUNNING:
+        if loop.error > 1.0:
+            stop(machine, tables.NO_CONVERGENCE, loop.first_routine)
+        else:
+            _finish(machine, loop)
+    if loop.is_held:
+        if status.holds == 0:
+            status.first_hold = status.steps_done
+        status.holds += 1
+        _hold(machine, loop, 0.0)

@@ -45,7 +45,7 @@ class Unknown(Structure):
     changing = ("guess", "result", "residual", "error", "scale", "largest", "lowest", "anchor", "start")
     changing += ("base", "base_residual", "move", "correction", "change")
     _fields_ = (
-        *_columns(c_int64, "writer cell is_temperature is_store_outlet"),
+        *_columns(c_int64, "writer cell is_temperature is_store_outlet is_wanted_flow"),
         *_columns(c_double, "tolerance floor least_scale " + " ".join(changing)),
     )
 
@@ -60,13 +60,14 @@ class Vertex(Structure):
 class Loop(Structure):
     """A range of routines that depend on each other, with `size` unknowns, solved when `error` is 1 or less."""
 
-    changing = ("pull", "error")
+    changing = ("pull", "error", "is_held")
     _fields_ = (
-        *_columns(c_int64, "first_routine end_routine size"),
+        *_columns(c_int64, "first_routine end_routine size can_hold valve_count"),
+        ("valves", POINTER(c_int64)),  # the cells of its blocks' `held`
         ("unknowns", POINTER(Unknown)),
         ("vertices", POINTER(Vertex)),
         ("matrix", POINTER(c_double)),
-        *_columns(c_double, "pull error"),
+        *_columns(c_double, "pull error is_held"),
     )
 
 
@@ -98,7 +99,7 @@ class Status(Structure):
     """Where the run stands. It lies among the values, and so is part of a snapshot."""
 
     is_single = True
-    changing = ("reason", "detail", "steps_done", "calls", "hard_loops", "restarts")
+    changing = ("reason", "detail", "steps_done", "calls", "hard_loops", "restarts", "holds", "first_hold")
     _fields_ = _columns(c_int64, "last_step piece_start rows_start " + " ".join(changing))
 
 

@@ -26,7 +26,7 @@ def evaluate(machine: Any, loop: Any) -> bool:
             return not stop(machine, RAISED, index)
         while row < loop.size and unknowns[row].writer == index:
             unknown = unknowns[row]
-            unknown.result = values[unknown.cell]
+            unknown.result = unknown.anchor if loop.is_held and unknown.is_wanted_flow else values[unknown.cell]
             # All readers see the guess, so that flows add up, and a store's readers agree with what it books.
             values[unknown.cell] = max(unknown.guess, unknown.lowest)
             row += 1
