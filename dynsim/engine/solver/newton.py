@@ -8,8 +8,9 @@ from typing import Any
 from dynsim.engine.solver.unknowns import evaluate, rescale
 from dynsim.model.equations import unchecked
 
-_MOST_MOVES, _MOST_JACOBIANS, _MOST_TRIALS = 60, 6, 50
-_PATIENCE = 3  # moves without progress, after which Broyden's updates give way to a Jacobian
+_MOST_MOVES, _MOST_JACOBIANS, _MOST_TRIALS = 100, 8, 14
+_GUESSED_SLOPE = 0.5  # which doubles the stride
+_PATIENCE = 5  # moves without progress, after which Broyden's updates give way to a Jacobian
 _SMALLEST_PIVOT = 1e-9
 _SHORTEST_PROBE, _LONGEST_PROBE = 1e-10, 1e-6
 
@@ -41,6 +42,12 @@ def _learn(loop: Any) -> None:
     for row in range(size):
         pivot += unknowns[row].move * unknowns[row].change
         length += unknowns[row].move * unknowns[row].move
+    if loop.seeks_stable and pivot <= 0.0 < length:
+        # The residual grew along the move. Turning back would lead to an unstable solution, or to none: stride on.
+        kept = (1.0 - _GUESSED_SLOPE) * length / (length - pivot)
+        for row in range(size):
+            unknowns[row].change = kept * unknowns[row].change + (1.0 - kept) * unknowns[row].move
+        pivot = _GUESSED_SLOPE * length
     if abs(pivot) <= _SMALLEST_PIVOT * length:
         return
     for column in range(size):

@@ -17,7 +17,7 @@ from dynsim.engine.solver.tables import WORD_BITS, table
 from dynsim.fluids import lookups
 from dynsim.model.ports import FLUID, HEAT
 
-_CALLS_PER_BLOCK, _CALLS_AT_LEAST = 10, 30
+_CALLS_PER_BLOCK, _CALLS_AT_LEAST = 6, 40
 _RANGE_SLACK = 1.0  # J/kg
 _TEMPERATURE_SCALES = {"J/kg": 3e4, "degC": 10.0}  # what the slow path takes for a large move
 _SMALLEST_SCALE = 1e8  # of other unknowns, in floors

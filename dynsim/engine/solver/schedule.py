@@ -1,5 +1,6 @@
 """The order in which blocks are evaluated, and who must hear when a value changes."""
 
+from dynsim.model.ports import FluidIn
 import collections
 import dataclasses
 import functools
@@ -17,7 +18,7 @@ TOLERANCE = 1e-9
 _FLOORS = {"W": 1e-6, "J/kg": 1e-5, "degC": 1e-8, "K": 1e-8, "kg/s": 1e-12, "EUR/J": 1e-20, "kg/J": 1e-20}
 _USUAL_FLOOR = 1e-12
 # What it costs to evaluate a block before one that it depends on.
-_FROM_STORE, _SIGNAL, _DRAWN_FLOW, _FROM_PIPE, _NEVER = 1, 10**4, 10**5, 5 * 10**5, 2 * 10**6
+_FROM_STORE, _SIGNAL, _DRAWN_FLOW, _FROM_MIXER, _NEVER = 1, 10**4, 10**5, 15 * 10**4, 2 * 10**6
 _TEAR_COSTS = dict.fromkeys(("power", "bid", "needed_temperature", "shortfall"), 10**2)
 _TEAR_COSTS |= {"available": 10**5, "price": 10**5, "mass_flow": 2 * 10**5, "enthalpy": 10**6}
 
@@ -115,9 +116,13 @@ def _tear_cost(writer: Any, path: tuple[str, ...], reader: Any, read_as: tuple[s
         return _NEVER
     if path[-1] == "mass_flow" and getattr(writer._fields[path[0]], "is_inlet", False):
         return _DRAWN_FLOW
-    if path[-1] == "enthalpy" and getattr(writer, "_is_line", False):
-        return _FROM_PIPE
+    if path[-1] == "enthalpy" and _mixes(writer):
+        return _FROM_MIXER
     return _TEAR_COSTS.get(path[-1], _SIGNAL) if path[1:] else _SIGNAL
+
+
+def _mixes(block: Any) -> bool:
+    return any(isinstance(field, FluidIn) and field.many for field in block._fields.values())
 
 
 def _watches(cell: int, readers: Iterable[Node], rank: dict[Node, int], units: dict[int, str]) -> list[Watch]:

@@ -44,6 +44,7 @@ def _search(machine: Any, loop: Any, is_first: bool) -> bool:
         if is_first or restart > 0:
             rescale(loop)
             forget_slopes(loop)
+        loop.seeks_stable = restart % 2 == 0
         if newton(machine, loop):
             return True
         machine.status.restarts += 1

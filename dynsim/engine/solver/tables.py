@@ -60,14 +60,14 @@ class Vertex(Structure):
 class Loop(Structure):
     """A range of routines that depend on each other, with `size` unknowns, solved when `error` is 1 or less."""
 
-    changing = ("pull", "error", "is_held")
+    changing = ("pull", "error", "is_held", "seeks_stable")
     _fields_ = (
         *_columns(c_int64, "first_routine end_routine size can_hold valve_count"),
         ("valves", POINTER(c_int64)),  # the cells of its blocks' `held`
         ("unknowns", POINTER(Unknown)),
         ("vertices", POINTER(Vertex)),
         ("matrix", POINTER(c_double)),
-        *_columns(c_double, "pull error is_held"),
+        *_columns(c_double, "pull error is_held seeks_stable"),
     )
 
 

@@ -99,6 +99,7 @@ def same(first, second):
         ({"kind": "line", "slope": 0.999}, 1000.0),
         ({"kind": "line", "slope": -1.0}, 0.5),
         ({"kind": "line", "slope": -20.0}, 1 / 21),
+        ({"kind": "line", "slope": 3.0}, -0.5),
         ({"kind": "steep"}, 300 / 1001),
     ],
 )
@@ -121,6 +122,38 @@ def test_a_loop_with_no_solution_gives_time_blocks_and_residual():
     plant.connect("f2.y", "f0.x")
     with pytest.raises(SimulationError, match=r"01-01 00:00.*loop through f0, f1, f2 does not converge.*residual of"):
         simulate(plant, STILL, days=1)
+
+
+def test_a_loop_that_drifts_for_ever_is_not_taken_as_solved():
+    with pytest.raises(SimulationError, match="loop through f0 does not converge"):
+        simulate(ring(Function(kind="line", slope=1.0)), STILL, days=1)
+
+
+class JumpingHeater(Block):
+    """Wants a flow only while it has none, which no flow satisfies."""
+
+    inlet = FluidIn()
+    outlet = FluidOut(same_fluid_as=inlet)
+    heat = Gain("heat")
+    wanted_flow = Output("kg/s", "flow that it wants")
+
+    def step(self, clock):
+        self.heat = 4e4 * self.inlet.mass_flow
+        add_heat(self.inlet, self.outlet, self.heat)
+        self.wanted_flow = 1.0 if self.inlet.mass_flow < 0.5 else 0.0
+
+
+def test_a_wanted_flow_with_no_solution_is_held_and_counted():
+    plant = Plant(step=3600)
+    plant.add("source", FluidSource(temperature=20, fluid="water"))
+    plant.add("heater", JumpingHeater())
+    plant.add("sink", FluidSink())
+    for ends in ("source.outlet heater.inlet", "heater.outlet sink.inlet", "heater.wanted_flow source.flow"):
+        plant.connect(*ends.split())
+    results = simulate(plant, STILL, days=1)
+    assert results.array("heater.heat") == pytest.approx(2e4)
+    assert results.summary["balance_error"] < 1e-9
+    assert any(note.startswith("In 1 of the steps, first at") for note in results.notes)
 
 
 @pytest.mark.parametrize("compiled", [True, False])
