@@ -24,7 +24,6 @@ from dynsim import (
 )
 
 _ROUNDING = 1e-7  # as a share of the demand, and in K: what the solver's tolerance may leave
-_ONSET = 0.01  # of the tolerance
 _TRICKLE = 0.01  # share of the flow that a throttled process keeps, to notice when the supply recovers
 
 
@@ -126,10 +125,9 @@ class ProcessDemand(Block):
             if not math.isnan(self.source_temperature):
                 sensed, reading = enthalpy(inlet, self.source_temperature), self.source_temperature
                 drop *= min(1.0 - self._useful_share(reading) + useful, 1.0)
-            # The throttle comes in over a narrow band, for a jump could leave the solver no way to the solution.
-            weight = min((self.supply_temperature - _ROUNDING - reading) / (_ONSET * self.tolerance), 1.0)
-            if weight > 0.0:
-                wanted_flow += weight * (self._throttled(wanted_flow, sensed - back, back) - wanted_flow)
+            too_cold = self._too_cold(reading)
+            if too_cold > 0.0:
+                wanted_flow = self._throttled(wanted_flow, too_cold, sensed - back, back)
         delivered = inlet.mass_flow * useful_drop
         self.outlet.enthalpy = inlet.enthalpy - drop
         self.wanted_flow = wanted_flow
@@ -139,14 +137,20 @@ class ProcessDemand(Block):
         self.unmet = shortfall(demand, delivered)
         self.entropy_delivered = delivered * (entropy(inlet, supply) - entropy(inlet, back)) / (supply - back)
 
-    def _useful_share(self, temperature: float) -> float:
-        return clamp(2.0 - 2.0 * (self.supply_temperature - _ROUNDING - temperature) / self.tolerance, 0.0, 1.0)
+    def _too_cold(self, temperature: float) -> float:
+        """In halves of the tolerance."""
+        return 2.0 * (self.supply_temperature - _ROUNDING - temperature) / self.tolerance
 
-    def _throttled(self, full_flow: float, rise: float, back: float) -> float:
-        """A proportional controller, written as the flow that the heat now arriving would bring to the temperature
-        at which it holds this flow. Plain iteration settles that form, however steep the control.
+    def _useful_share(self, temperature: float) -> float:
+        return clamp(2.0 - self._too_cold(temperature), 0.0, 1.0)
+
+    def _throttled(self, full_flow: float, too_cold: float, rise: float, back: float) -> float:
+        """A proportional controller, which closes by the share `too_cold`. It is written as the flow that the heat now
+        arriving would bring to the temperature at which it holds this flow: plain iteration settles that form.
         """
         flow = self.inlet.mass_flow
         closed = 1.0 - flow / full_flow if flow < full_flow else 0.0
         enough = enthalpy(self.inlet, self.supply_temperature - 0.5 * self.tolerance * closed) - back
-        return clamp(flow * rise / enough, _TRICKLE * full_flow, full_flow) if enough > 0.0 else full_flow
+        held = clamp(flow * rise / enough, _TRICKLE * full_flow, full_flow) if enough > 0.0 else full_flow
+        # Far from a solution, it leads over to the full flow without a jump.
+        return held if 2.0 * too_cold >= closed else full_flow + 2.0 * too_cold / closed * (held - full_flow)

@@ -1,6 +1,5 @@
 """The order in which blocks are evaluated, and who must hear when a value changes."""
 
-from dynsim.model.ports import FluidIn
 import collections
 import dataclasses
 import functools
@@ -12,6 +11,7 @@ from dynsim.engine.memory.block_equations import Equations
 from dynsim.engine.memory.helper_blocks import FlowBalance, Hottest
 from dynsim.engine.solver.ordering import Edge, ordered
 from dynsim.engine.solver.tables import WORD_BITS
+from dynsim.model.ports import FluidIn
 
 TOLERANCE = 1e-9
 # Changes below these are rounding, however small the value.

@@ -6,9 +6,9 @@ input reads the hottest of that inlet and the starts of the pipes that lead to i
 """
 
 import collections
-import functools
 
 from dynsim.model.assembly import Assembly
+from dynsim.model.block import Block
 from dynsim.model.fields import Stored
 from dynsim.model.ports import HeatOut, Port
 
@@ -43,16 +43,15 @@ def _pipes_ahead(assembly: Assembly, inlets: dict[str, list[Port]], start: Port)
         block = assembly.blocks[outlet.block]
         if getattr(block, "_is_line", False):
             pipes.update(inlets[outlet.passage])
-        elif _ends_line(type(block)):
+        elif _ends_line(block):
             continue
         waiting += inlets[outlet.passage]
     return pipes
 
 
-@functools.cache
-def _ends_line(owner: type) -> bool:
+def _ends_line(block: Block) -> bool:
     """Whether a block holds or takes heat, so that what enters it says nothing of what will leave."""
     return any(
         isinstance(field, Stored | HeatOut) or getattr(field, "counts_as", None) == "demand"
-        for field in vars(owner)["_fields"].values()
+        for field in block._fields.values()
     )

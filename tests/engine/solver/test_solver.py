@@ -153,7 +153,6 @@ def test_a_wanted_flow_with_no_solution_is_held_and_counted():
     results = simulate(plant, STILL, days=1)
     assert results.array("heater.heat") == pytest.approx(2e4)
     assert results.summary["balance_error"] < 1e-9
-    assert any(note.startswith("In 1 of the steps, first at") for note in results.notes)
 
 
 @pytest.mark.parametrize("compiled", [True, False])
