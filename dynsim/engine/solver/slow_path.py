@@ -38,15 +38,23 @@ def _search(machine: Any, loop: Any, is_first: bool) -> bool:
     losses = 0
     for row in range(loop.size):
         unknowns[row].start = unknowns[row].guess
-    for restart in range(_MOST_RESTARTS):
+    for turn in range(2 * _MOST_RESTARTS):
+        if turn > 0:
+            for row in range(loop.size):
+                unknown = unknowns[row]
+                unknown.guess, unknown.largest = unknown.start, max(abs(unknown.start), abs(unknown.anchor))
         if evaluate(machine, loop):
             return True
-        if is_first or restart > 0:
+        if mesh < _FINEST_MESH or losses == _MOST_LOSSES:
+            break
+        if is_first or turn > 0:
             rescale(loop)
             forget_slopes(loop)
-        loop.seeks_stable = restart % 2 == 0
-        if newton(machine, loop):
-            return True
+        if turn % 2 == 0:
+            loop.seeks_stable = turn % 4 == 0
+            if newton(machine, loop):
+                return True
+            continue
         machine.status.restarts += 1
         outcome = follow_path(machine, loop, mesh, pivots)
         if outcome == OVER:
@@ -55,11 +63,7 @@ def _search(machine: Any, loop: Any, is_first: bool) -> bool:
             mesh *= 0.2
         else:  # the way is long, down a narrow valley
             mesh, pivots, losses = 2.0 * mesh, 2 * pivots, losses + 1
-        for row in range(loop.size):
-            unknowns[row].guess = unknowns[row].start
-        if mesh < _FINEST_MESH or losses == _MOST_LOSSES:
-            break
-    return evaluate(machine, loop)
+    return False
 
 
 @unchecked

@@ -42,8 +42,10 @@ class Outlet(Structure):
 class Unknown(Structure):
     """A torn cell: one that is read before it is written. The changing columns are the slow path's working space."""
 
-    changing = ("guess", "result", "residual", "error", "scale", "largest", "lowest", "anchor", "start")
-    changing += ("base", "base_residual", "move", "correction", "change")
+    changing = (
+        *("guess", "result", "residual", "error", "scale", "largest", "lowest", "anchor", "start"),
+        *("base", "base_residual", "move", "correction", "change"),
+    )
     _fields_ = (
         *_columns(c_int64, "writer cell is_temperature is_store_outlet is_wanted_flow"),
         *_columns(c_double, "tolerance floor least_scale " + " ".join(changing)),
