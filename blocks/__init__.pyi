@@ -3,7 +3,7 @@ from .boundaries.building import BuildingLoad as BuildingLoad
 from .boundaries.cooling import CoolingDemand as CoolingDemand
 from .boundaries.demands import HeatDemand as HeatDemand, ProcessDemand as ProcessDemand
 from .boundaries.hot_water import HotWaterDemand as HotWaterDemand
-from .boundaries.steam import SteamDemand as SteamDemand
+from .boundaries.steam import SteamDemand as SteamDemand, SteamUser as SteamUser
 from .boundaries.streams import (
     CoolingWater as CoolingWater,
     FluidSink as FluidSink,
@@ -60,10 +60,16 @@ from .solar.physical_trough import PhysicalTroughField as PhysicalTroughField
 from .solar.pv import PVField as PVField
 from .solar.receiver import Receiver as Receiver
 from .solar.trough import TroughField as TroughField
+from .steam.accumulator import SteamAccumulator as SteamAccumulator
+from .steam.boiler import SteamBoiler as SteamBoiler, SteamGenerator as SteamGenerator
+from .steam.compressor import SteamCompressor as SteamCompressor
+from .steam.condensate import CondensateTank as CondensateTank, Deaerator as Deaerator, FlashVessel as FlashVessel
 from .steam.header import SteamHeader as SteamHeader
 from .steam.heat_recovery import HeatRecoverySteamGenerator as HeatRecoverySteamGenerator
 from .steam.kettle import Kettle as Kettle
+from .steam.main import SteamMain as SteamMain
 from .steam.turbine import FeedPump as FeedPump, SteamTurbine as SteamTurbine
+from .steam.valves import ReducingValve as ReducingValve, SteamValve as SteamValve
 from .storage.latent import LatentStore as LatentStore
 from .storage.packed_bed import PackedBed as PackedBed
 from .storage.pressurised import PressurisedTank as PressurisedTank

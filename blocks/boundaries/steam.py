@@ -1,9 +1,32 @@
-"""The demand of a steam network."""
+"""Demands for steam: as heat, and as a stream."""
 
-from typing import NamedTuple
+import math
+from typing import ClassVar, NamedTuple
 
 from blocks.boundaries.demands import shortfall
-from dynsim import Block, Clock, Fluid, HeatIn, Input, InputError, Internal, Loss, Output, Param, enthalpy, entropy
+from blocks.steam.lines import limit_input, most_flow
+from blocks.steam.phases import require_fluid
+from dynsim import (
+    Block,
+    Clock,
+    Fluid,
+    FluidIn,
+    FluidOut,
+    FluidParam,
+    HeatIn,
+    Input,
+    InputError,
+    Internal,
+    Loss,
+    Output,
+    Param,
+    clamp,
+    enthalpy,
+    entropy,
+    fail,
+)
+
+_WETTEST = 0.05  # dryness below which steam is of less and less use
 
 
 class SteamRaising(NamedTuple):
@@ -31,7 +54,7 @@ class SteamDemand(Block):
     """A process that uses saturated steam, and returns its condensate.
 
     demand = flow · (h_vapour(pressure) − h(condensate)). It takes only heat that is at least as hot as the steam, from
-    a kettle, a boiler, or several of them through a `Dispatcher`.
+    a kettle, a boiler, or several of them through a `Dispatcher`. For steam as a stream, take a `SteamUser`.
     """
 
     flow = Input("kg/s", "steam wanted", at_least=0)
@@ -61,3 +84,58 @@ class SteamDemand(Block):
         self.unmet = shortfall(self.required, self.delivered)
         self.steam_flow = self.delivered / self.heat_per_mass
         self.entropy_delivered = self.steam_flow * self.entropy_per_mass
+
+
+class SteamUser(Block):
+    """A process on a steam line. It draws the steam that it needs, as far as its supplier has it, and condenses it.
+
+    It needs `demand`, or the heat of a `flow` of saturated steam: flow · (h_vapour − h_condensate), at the line's
+    pressure. So it draws a little less of superheated steam, and more of wet steam, up to twice as much. If the steam
+    is injected, lead the outlet to a `FluidSink`, with the product's temperature as `condensate_temperature`.
+    """
+
+    _draws: ClassVar = {"inlet": "supply_limit"}
+
+    flow = Input("kg/s", "saturated steam wanted; give this or demand", default=None, at_least=0)
+    demand = Input("W", "heat needed, on top of that of any flow", default=None, at_least=0)
+    condensate_temperature = Param("degC", "of the condensate; unset, its boiling point", default=None, above=0)
+    supply_limit = limit_input()
+    fluid = FluidParam()
+
+    inlet = FluidIn("steam", sets_flow=True)
+    outlet = FluidOut("condensate", same_fluid_as=inlet)
+
+    required = Output("W", "heat wanted", counts_as="demand")
+    delivered = Loss("heat put to use", counts_as="heat_delivered")
+    unmet = Output("W", "heat wanted but not delivered", counts_as="unmet")
+    steam_flow = Output("kg/s", "steam drawn")
+    entropy_delivered = Output("W/K", "entropy that goes with the heat", counts_as="entropy_delivered", record=False)
+    liquid_enthalpy = Internal()
+    vapour_enthalpy = Internal()
+    heat_per_mass = Internal()
+    entropy_per_mass = Internal()
+    tripped = Internal()
+
+    def setup(self, dt: float) -> None:
+        require_fluid(self.inlet, "steam")
+        boiling, self.liquid_enthalpy, self.vapour_enthalpy = self.inlet.fluid.saturation()
+        raising = steam_raising(self.inlet.fluid.pressure, self.condensate_temperature or boiling)
+        _, self.heat_per_mass, self.entropy_per_mass = raising
+        self.outlet.enthalpy = self.vapour_enthalpy - self.heat_per_mass
+
+    def step(self, clock: Clock) -> None:
+        by_flow = self.flow * self.heat_per_mass if self.flow > 0.0 else 0.0
+        self.required = 0.0 if self.tripped else by_flow + (self.demand if self.demand > 0.0 else 0.0)
+        arriving = self.inlet.enthalpy
+        dryness = (arriving - self.liquid_enthalpy) / (self.vapour_enthalpy - self.liquid_enthalpy)
+        drop = (arriving - self.vapour_enthalpy + self.heat_per_mass) * clamp(dryness / _WETTEST, 0.0, 1.0)
+        flow = min(self.required / max(drop, 0.5 * self.heat_per_mass), most_flow(self.supply_limit))
+        self.inlet.mass_flow = self.steam_flow = flow
+        self.outlet.enthalpy, self.delivered = arriving - drop, flow * drop
+        self.unmet = shortfall(self.required, self.delivered)
+        given_up = entropy(self.inlet, arriving) - entropy(self.inlet, arriving - drop)
+        self.entropy_delivered = flow * max(drop * self.entropy_per_mass / self.heat_per_mass, given_up)
+
+    def commit(self, clock: Clock) -> None:
+        if math.isnan(self.flow) and math.isnan(self.demand):
+            fail("it has neither a flow nor a demand; give one, or connect a signal to it")

@@ -1,9 +1,9 @@
 """Boilers, which offer heat made from fuel or electricity."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from blocks.heat_sources.limits import LimitedSource
+from blocks.heat_sources.limits import LimitedSource, Limits
 from dynsim import Choice, Clock, ElectricityIn, FuelIn, Gain, InputError, Internal, Loss, Param, clamp
 
 
@@ -26,20 +26,16 @@ _FUELS = {
 }
 
 
-class FuelBoiler(LimitedSource):
-    """Burns gas, biogas, liquid fuel, propane, hydrogen, pellets, wood chips or logs.
+class Burner(Limits):
+    """The fuel side of a boiler. A subclass has a `capacity`."""
 
-    fuel = heat / η, by the lower heating value. η is linear in the load, from `min_load_efficiency` at `min_load` to
-    `efficiency` at full load; a boiler that cycles burns as at `min_load`. A condensing boiler may exceed 1, up to its
-    fuel's ratio of heating values. Heat is offered at the fuel's price over the full-load efficiency. The fuel's price
-    and CO2 belong to the supply that it is connected to.
-    """
+    abstract = True
+    capacity: Any
 
     fuel_type = Choice(list(_FUELS), "the fuel, which gives typical values for what is left unset", default="gas")
     efficiency = Param("1", "heat per fuel at full load; unset, 0.7 to 0.9 by fuel", default=None, above=0)
     min_load_efficiency = Param("1", "heat per fuel at min_load; unset, as at full load", default=None, above=0)
     min_load = Param("1", "lowest steady load; unset, 0.2 to 0.5 by fuel", default=None, at_least=0, at_most=1)
-    max_temperature = Param("degC", "highest temperature at which it delivers", default=math.inf)
     fuel = FuelIn()
     loss = Loss("heating value that leaves with the flue gas and through the casing")
     condensation = Gain("heat beyond the lower heating value, from condensing the flue gas")
@@ -71,22 +67,37 @@ class FuelBoiler(LimitedSource):
         self.efficiency_slope = (self.efficiency - self.min_load_efficiency) / span if span else 0.0
         super().setup(dt)
 
-    def step(self, clock: Clock) -> None:
-        self.heat.temperature = self.max_temperature
-        self.heat.price = self.fuel.price / self.efficiency
-        made = self.serve(self._heat_from(self.fuel.available), clock.dt)
+    def burn(self, made: float, recovered: float) -> None:
+        """Buy the fuel for the heat `made`, whose flue gas gives the heat `recovered` on top."""
         load = clamp(made / self.capacity, self.min_load, 1.0)
         burnt = made / (self.efficiency - self.efficiency_slope * (1.0 - load))
         self.fuel.power = min(burnt, self.fuel.available)
-        self.loss = max(burnt - made, 0.0)
-        self.condensation = max(made - burnt, 0.0)
+        self.loss = max(burnt - made - recovered, 0.0)
+        self.condensation = max(made + recovered - burnt, 0.0)
 
-    def _heat_from(self, fuel: float) -> float:
+    def heat_from(self, fuel: float) -> float:
         if fuel * self.efficiency >= self.capacity:
             return fuel * self.efficiency
         if fuel * self.min_load_efficiency <= self.min_load * self.capacity:
             return fuel * self.min_load_efficiency
         return fuel * (self.efficiency - self.efficiency_slope) / (1.0 - self.efficiency_slope * fuel / self.capacity)
+
+
+class FuelBoiler(Burner, LimitedSource):
+    """Burns gas, biogas, liquid fuel, propane, hydrogen, pellets, wood chips or logs.
+
+    fuel = heat / η, by the lower heating value. η is linear in the load, from `min_load_efficiency` at `min_load` to
+    `efficiency` at full load; a boiler that cycles burns as at `min_load`. A condensing boiler may exceed 1, up to its
+    fuel's ratio of heating values. Heat is offered at the fuel's price over the full-load efficiency. The fuel's price
+    and CO2 belong to the supply that it is connected to.
+    """
+
+    max_temperature = Param("degC", "highest temperature at which it delivers", default=math.inf)
+
+    def step(self, clock: Clock) -> None:
+        self.heat.temperature = self.max_temperature
+        self.heat.price = self.fuel.price / self.efficiency
+        self.burn(self.serve(self.heat_from(self.fuel.available), clock.dt), 0.0)
 
 
 class ElectricBoiler(LimitedSource):

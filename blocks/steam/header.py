@@ -25,6 +25,7 @@ from dynsim import (
 )
 
 _SHORTFALL_TOLERANCE = 1e-6
+_TRACE = 1e-2  # W, that iteration may leave of a flow that has stopped
 
 
 class SteamLine(Part):
@@ -34,6 +35,7 @@ class SteamLine(Part):
     steam_cost = Input("EUR/kg", "cost of the steam, less the power that it has made", default=0)
     inlet = FluidIn("steam")
     outlet = FluidOut("condensate", same_fluid_as=inlet)
+    wanted_flow = Output("kg/s", "`load` times available_flow, for a SteamValve", record=False)
 
 
 class SteamHeader(Block):
@@ -95,13 +97,15 @@ class SteamHeader(Block):
             self.heat.temperature = min(self.boiling_point, on_offer / entropy_on_offer - KELVIN)
             self.heat.price = cost / on_offer
             self.load = clamp(self.heat.power / on_offer, 0.0, 1.0)
+        for line in self.lines:
+            line.wanted_flow = self.load * line.available_flow if line.available_flow > 0.0 else 0.0
         self.dumped = max(arriving - self.heat.power, 0.0)
 
     def commit(self, clock: Clock) -> None:
         arriving = 0.0
         for line in self.lines:
             arriving += line.inlet.mass_flow * (line.inlet.enthalpy - line.outlet.enthalpy)
-        if self.heat.power - arriving > _SHORTFALL_TOLERANCE * self.heat.available:
+        if self.heat.power - arriving > _SHORTFALL_TOLERANCE * self.heat.available + _TRACE:
             fail(
                 "{:.6g} W are taken, but its steam brings only {:.6g} W; "
                 "wire its load to whatever sets the steam flow, or leave available_flow unset",

@@ -178,7 +178,11 @@ def _solve_network(
         if len(ports) > 1:
             path = _names(port.block for port in branches[name])
             message = f"{' and '.join(port.block for port in ports)} each set the one flow through {path}"
-            wiring.report(ports[1].block, f"{message}; keep only one of them")
+            draws_feed = any(
+                port.field.is_inlet and hasattr(wiring.blocks[port.block], "_holds_mass") for port in ports
+            )
+            hint = ", or lead condensate through a CondensateTank, and other steam to a recovered port" * draws_feed
+            wiring.report(ports[1].block, f"{message}; keep only one of them{hint}")
             return
     unknown = {name for name, ports in setters.items() if not ports}
     unused = dict(junctions)

@@ -53,7 +53,7 @@ def _ports(plant: Plant, end: str, is_inlet: bool) -> dict[str, str]:
 
 
 def _is_optional_passage(field: Field | None) -> bool:
-    return isinstance(field, PortField) and field.kind == FLUID and field.optional
+    return isinstance(field, PortField) and field.kind == FLUID and field.optional and not field.many
 
 
 def _fields_under(plant: Plant, end: str) -> dict[str, Field | None]:

@@ -11,18 +11,21 @@ from dynsim.engine.jit.shapes import CLOCK, shape_of
 from dynsim.engine.memory import helper_blocks
 from dynsim.engine.memory.block_equations import Equations, equations_of
 from dynsim.engine.memory.buffer import Binding, Buffer, as_number
+from dynsim.engine.memory.spare_flow import SpareFlow
 from dynsim.fluids import lookups
 from dynsim.inputs import Profile
 from dynsim.model.assembly import Assembly
 from dynsim.model.block import Declared, Parts
 from dynsim.model.fields import Cost, Input, Internal, Output, Param, State
 from dynsim.model.ports import CARRIED, FLUID, Port, PortField
+from dynsim.model.sensors.supply_limits import SupplyLimit, supply_limits
 from dynsim.model.sensors.upstream import upstream_sensors
 from dynsim.support.errors import InputError
 
 #: After the name of an input that follows a profile, this names what the profile is multiplied by.
 FACTOR = ".factor"
 _ROOM_TEMPERATURE = 20.0
+_ANY_FLOW = 1e9  # kg/s
 # The table of an optional fluid port that is open: every property is 0.
 _NO_FLUID = np.zeros(lookups.NODE_BELOW_TEMPERATURE + lookups.NODES + 1)
 _UNLIMITED = {"temperature": math.inf, "needed_temperature": -273.15}
@@ -70,6 +73,7 @@ class Memory:
         self._place_power(("power",))
         self._add_thermometers(thermometers)
         self._upstream = {name: self._add_hottest(name, ports) for name, ports in upstream_sensors(assembly).items()}
+        self._upstream |= {name: self._add_limits(name, each) for name, each in supply_limits(assembly).items()}
         self.totalled = len(self.buffer)
         self._place_power(_UNTOTALLED)
         self.clock_binding: Binding = dict.fromkeys(CLOCK.slots, 0.0) | {"dt": dt}
@@ -162,6 +166,20 @@ class Memory:
         uses.append(Use(cell, ("reading",), True))
         binding = {"streams": streams, "reading": cell}
         self.nodes.append(Node(name, ports[0].block, equations_of(helper_blocks.Hottest), binding, uses))
+        return cell
+
+    def _add_limits(self, name: str, limits: list[SupplyLimit]) -> int:
+        cell = self._share("kg/s", _ANY_FLOW)
+        for limit in limits:
+            others = [{"sign": sign, "flow": self.names[f"{branch}.mass_flow"]} for sign, branch in limit.others]
+            read = {"offer": self.names[limit.offer], "ceiling": cell}
+            cell = self._share("kg/s", 0.0)
+            uses = [Use(each, (key,), False) for key, each in read.items()]
+            uses += [*(Use(other["flow"], ("others", "flow"), False) for other in others), Use(cell, ("spare",), True)]
+            binding = {**read, "share": limit.share, "others": others, "spare": cell}
+            self.nodes.append(
+                Node(f"{name} by {limit.offer}", name.partition(".")[0], equations_of(SpareFlow), binding, uses)
+            )
         return cell
 
     def _bind(self, prefix: str, holder: Declared, path: tuple[str, ...], uses: list[Use]) -> Binding:
