@@ -39,6 +39,7 @@ from dynsim import (
 
 _CUT_OUT_BAND = 1.0  # K
 _LEAST_SHARE = 1e-12  # of the heat that comes from the source
+_STANDBY_SHARE = 1e-4  # of the source's full flow
 _FADING_SHARE = 0.2  # below which a chiller, by now mostly a heater, loses its capacity
 # K from the source to the evaporating refrigerant: round, typical figures, the ground's with its borehole.
 SOURCE_APPROACHES = {"air": 8.0, "ground": 10.0, "water": 5.0, "waste-heat": 5.0}
@@ -213,6 +214,9 @@ class HeatPump(LimitedSource):
         self._book(made, cop)
         if cold.connected or hot.connected:
             most = self.offer(self.rated, supply, clock.dt)
+            if self.heat.connected:
+                # A heat port takes only what is on offer, so a source that stood still would never be asked to flow.
+                sink_allows = max(sink_allows, _STANDBY_SHARE * most)
             self._ask_for_flows(most, share, min(sink_allows, most), min(source_allows, most), set_rise, set_drop)
 
     def commit(self, clock: Clock) -> None:

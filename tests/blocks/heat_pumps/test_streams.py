@@ -184,3 +184,22 @@ def test_half_a_passage_is_reported(tmp_path):
 def test_what_cannot_work_is_refused(block, message):
     with pytest.raises(InputError, match=message):
         between(block)
+
+
+def test_a_source_pump_that_follows_the_wanted_flow_starts_for_a_heat_port(tmp_path):
+    plant = plant_of(
+        tmp_path,
+        """
+blocks:
+  well: {type: FluidSource, temperature: 15 degC, fluid: water}
+  pump: {type: CarnotHeatPump, capacity: 100 kW}
+  drain: FluidSink
+  grid: Grid
+  rooms: {type: HeatDemand, demand: 40 kW, temperature: 40 degC}
+connections: [well -> pump.source -> drain, grid -> pump.electricity, pump.heat -> rooms.heat,
+              pump.wanted_source_flow -> well.flow]
+""",
+    )
+    results = dynsim.simulate(plant, dynsim.Weather.constant(), days=1, record=["drain.inlet.temperature"])
+    assert results.summary["unmet_MWh"] == 0
+    assert results.array("drain.inlet.temperature") == pytest.approx(10, abs=0.05)
