@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from blocks.ground.g_function import exponentials
-from blocks.storage.exchange import effectiveness, mean_heat_capacity, mean_of_decay, refuse_steam
+from blocks.storage.exchange import effectiveness, mean_heat_capacity, mean_of_decay, pay_off, refuse_steam
 from dynsim import (
     Block,
     Clock,
@@ -40,6 +40,7 @@ class Borefield(Block):
     The fluid has no delay, so the first hour after a change is only roughly right. The defaults are typical figures.
     """
 
+    inlet_tolerance = 1e-4
     _notes: ClassVar = {
         "freezing": "cooled the ground below 0 degC {when}, and frozen ground is not modelled; add or deepen boreholes"
     }
@@ -74,6 +75,7 @@ class Borefield(Block):
     inner_conductance = Internal("W/K from the fluid to the filling")
     outer_conductance = Internal("W/K from the filling to free_temperature, over one step")
     free_temperature = Internal("the wall's mean over this step, if no heat passed")
+    owed = Internal("J that the ports have brought in and the filling has yet to get")
     modes = Internal("K that each exponential adds to the wall", array=True)
     mode_decay = Internal("share of each that is left after a step", array=True)
     mode_mean = Internal("share of each that is left on average", array=True)
@@ -136,8 +138,10 @@ class Borefield(Block):
 
     @unchecked
     def commit(self, clock: Clock) -> None:
-        self.filling_temperature += (self.ground_heat - self.heat) * clock.dt / self.capacity
-        self.stored = self.capacity * self.filling_temperature
+        heat = self.inlet.mass_flow * (self.outlet.enthalpy - self.inlet.enthalpy)
+        self.owed, paid = pay_off(self.owed + (self.heat - heat) * clock.dt, self.capacity)
+        self.filling_temperature += ((self.ground_heat - self.heat) * clock.dt + paid) / self.capacity
+        self.heat, self.stored = heat, self.capacity * self.filling_temperature + self.owed
         wall = self.ground_temperature
         for i in range(len(self.modes)):
             self.modes[i] = self.modes[i] * self.mode_decay[i] - self.ground_heat * self.mode_rise[i]

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from dynsim import InputError, enthalpy, heat_capacity
+from dynsim import InputError, clamp, enthalpy, heat_capacity
 
 
 def mean_heat_capacity(inlet: Any, other_temperature: float) -> float:
@@ -22,6 +22,15 @@ def effectiveness(conductance: float, capacity_rate: float) -> float:
 def mean_of_decay(rate: float) -> float:
     """The mean of exp(-rate x) for x from 0 to 1."""
     return -math.expm1(-rate) / rate if abs(rate) > 1e-12 else 1.0
+
+
+def pay_off(owed: float, capacity: float) -> tuple[float, float]:
+    """What is still owed, and the J to add now, for ports that moved within their tolerance after `step`.
+
+    It is paid a little at a time: in a store that is flushed many times over, it could be many kelvin.
+    """
+    paid = clamp(owed, -0.05 * capacity, 0.05 * capacity)
+    return owed - paid, paid
 
 
 def refuse_steam(port: Any) -> None:

@@ -3,7 +3,7 @@
 import math
 from typing import ClassVar
 
-from blocks.storage.exchange import effectiveness, mean_heat_capacity, refuse_steam
+from blocks.storage.exchange import effectiveness, mean_heat_capacity, pay_off, refuse_steam
 from dynsim import (
     Block,
     Clock,
@@ -61,6 +61,7 @@ class LatentStore(Block):
     Once all has melted or frozen, the store goes on as a sensible one. There is no supercooling and no hysteresis.
     """
 
+    inlet_tolerance = 1e-4
     is_heat_source = False
     _notes: ClassVar = {
         "fully_melted": "had nothing left to melt {when} while a stream went on heating it",
@@ -96,6 +97,7 @@ class LatentStore(Block):
     melted = Internal("J/kg from the start of melting to its end")
     content = Internal("J/kg above the start of melting")
     end = Internal("the content at the end of this step")
+    owed = Internal("J that the ports have brought in and the material has yet to get")
     substeps = Internal(integer=True)
 
     def investment(self) -> float:
@@ -108,6 +110,7 @@ class LatentStore(Block):
         self.solidus = self.melting_temperature - self.melting_range / 2
         self.melted = self.latent_heat + self.melting_range * (self.solid_heat_capacity + self.liquid_heat_capacity) / 2
         self.content = self._first_content()
+        self.owed = 0.0
         self.take_readings()
         for coil in self.circuits:
             refuse_steam(coil.inlet)
@@ -173,15 +176,18 @@ class LatentStore(Block):
     def commit(self, clock: Clock) -> None:
         brought = 0.0
         for coil in self.circuits:
-            brought += coil.heat
+            heat = coil.inlet.mass_flow * (coil.inlet.enthalpy - coil.outlet.enthalpy)
+            self.owed += (heat - coil.heat) * clock.dt
+            coil.heat, brought = heat, brought + heat
+        self.owed, paid = pay_off(self.owed, self.mass * self.solid_heat_capacity)
         notable = _NOTABLE_LEAD * self.conductance
         self.fully_melted = 1.0 if self.content >= self.melted and brought > notable else 0.0
         self.fully_frozen = 1.0 if self.content <= 0.0 and brought < -notable else 0.0
-        self.content = self.end
+        self.content = self.end + paid / self.mass
         self.take_readings()
 
     def take_readings(self) -> None:
         self.temperature = self.settled(self.content, 0.0, 0.0)[1]
         self.liquid_fraction = clamp(self.content / self.melted, 0.0, 1.0)
         self.solid_fraction = 1.0 - self.liquid_fraction
-        self.stored = self.content * self.mass
+        self.stored = self.content * self.mass + self.owed
