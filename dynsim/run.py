@@ -15,6 +15,7 @@ from dynsim.engine.machine import Machine
 from dynsim.engine.memory import moist_air
 from dynsim.engine.memory.allocation import Memory
 from dynsim.engine.memory.variables import choose_recorded
+from dynsim.engine.solver import failures
 from dynsim.inputs import Timeline, Weather
 from dynsim.inputs.time.period import Period
 from dynsim.model.assembly import assemble
@@ -150,8 +151,15 @@ class Run:
             if is_warning and not any(note.startswith(opening) for note in self.setup.notes):
                 self.setup.notes.append(f"{opening} at {time:.10g} s: {text} (the events have its whole log)")
 
+    def _note_holds(self) -> None:
+        notes, (count, first_step) = self.setup.notes, self.machine.holds
+        notes[:] = [note for note in notes if not note.startswith(failures.HELD)]
+        if count:
+            notes.append(failures.held_note(self.setup.timeline, count, first_step))
+
     def totals(self, with_reference: bool = True) -> Totals:
         machine, assembly = self.machine, self.setup.assembly
+        self._note_holds()
         names, sums = machine.memory.names, machine.sums("totals").tolist()
         integrals: dict[str, float] = {}
         stored_change: dict[str, float] = {}

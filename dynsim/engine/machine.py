@@ -160,6 +160,11 @@ class Machine:
         """How often a block's `step` has run, a loop has taken the slow path, and Newton's method has gone astray."""
         return self._status.calls, self._status.hard_loops, self._status.restarts
 
+    @property
+    def holds(self) -> tuple[int, int]:
+        """How often the solver's last resort has held a loop's controls, and in which step it first did."""
+        return self._status.holds, self._status.first_hold
+
     def sums(self, name: str) -> np.ndarray:
         """Over time: of the cells (`totals`), of streams' enthalpy flows or of charges."""
         return self._arrays[name] * self.timeline.step

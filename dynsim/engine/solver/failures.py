@@ -18,6 +18,7 @@ from dynsim.model.equations import BlockFailure
 from dynsim.model.ports import FLUID
 from dynsim.support.errors import SimulationError
 
+HELD = "Mixing valves and wanted flows were held for a step"
 _FRAMEWORK = str(Path(__file__).parents[2]) + "/"
 
 
@@ -33,6 +34,14 @@ class _Stopped(Protocol):
 def at_step(timeline: Timeline, step: int, failure: str) -> SimulationError:
     moment = clock.show(timeline.start + step * timeline.step, timeline.timezone)
     return SimulationError(f"at {moment} (step {step + 1}): {failure}")
+
+
+def held_note(timeline: Timeline, count: int, first_step: int) -> str:
+    moment = clock.show(timeline.start + first_step * timeline.step, timeline.timezone)
+    return (
+        f"{HELD} {count:,} {'time' if count == 1 else 'times'}, first at {moment}, because the solver found no state "
+        "that meets their laws. Mass and energy are conserved. If that is often, put a pipe or a tank into their loop."
+    )
 
 
 def raised(machine: _Stopped, error: Exception | None, routine: int) -> str:

@@ -12,6 +12,8 @@ from dynsim.engine.solver.calls import HUGE, stop
 from dynsim.engine.solver.tables import NOT_A_NUMBER, RAISED
 from dynsim.model.equations import unchecked
 
+_LAST_RESORT_SLACK = 50.0  # for blocks that iterate inside themselves, and so are slightly rough
+
 
 @unchecked
 def evaluate(machine: Any, loop: Any) -> bool:
@@ -40,6 +42,8 @@ def evaluate(machine: Any, loop: Any) -> bool:
         if max(abs(result), abs(given)) < HUGE:
             pulled = result + loop.pull * (unknown.anchor - given)
             allowed = unknown.tolerance * abs(given) + unknown.floor
+            if loop.is_held and not unknown.is_store_outlet:
+                allowed *= _LAST_RESORT_SLACK
             unknown.residual = (pulled - unknown.guess) / unknown.scale
             unknown.error = abs(result - given) / allowed
             pulled_error = max(pulled_error, abs(pulled - given) / allowed)

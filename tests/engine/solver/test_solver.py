@@ -36,13 +36,14 @@ SUNNY = Weather.clear_sky(37, 15)
 class Function(Block):
     kind = Choice(("line", "cosine", "steep", "switch", "inverse", "lookup", "root", "refuse"), "what it computes")
     slope = Param("1", "slope of the line", default=1.0)
+    offset = Param("1", "its value at 0", default=1.0)
     table = Param("1", "values to look up", default=(1.0, 2.0), many=True)
     x = Input("1", "argument", default=0.0)
     y = Output("1", "result")
 
     def step(self, clock):
         if self.kind == "line":
-            self.y = self.slope * self.x + 1.0
+            self.y = self.slope * self.x + self.offset
         elif self.kind == "cosine":
             self.y = math.cos(self.x)
         elif self.kind == "steep":
@@ -99,7 +100,7 @@ def same(first, second):
         ({"kind": "line", "slope": 0.999}, 1000.0),
         ({"kind": "line", "slope": -1.0}, 0.5),
         ({"kind": "line", "slope": -20.0}, 1 / 21),
-        ({"kind": "line", "slope": 3.0}, -0.5),
+        ({"kind": "line", "slope": 3.0, "offset": -1.0}, 0.5),
         ({"kind": "steep"}, 300 / 1001),
     ],
 )
@@ -153,6 +154,7 @@ def test_a_wanted_flow_with_no_solution_is_held_and_counted():
     results = simulate(plant, STILL, days=1)
     assert results.array("heater.heat") == pytest.approx(2e4)
     assert results.summary["balance_error"] < 1e-9
+    assert any("first at 2018-01-01 00:00" in note and "were held" in note for note in results.notes)
 
 
 @pytest.mark.parametrize("compiled", [True, False])
