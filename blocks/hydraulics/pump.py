@@ -27,16 +27,25 @@ class Pump(Block):
 
     It takes mass flow x pressure_rise / (density x efficiency) of electricity, and slows down if less is
     available. Friction turns all of that into heat in the stream. The circuit's pressure is not changed.
+    With `pressure_rise: auto`, the rise is the sum of the drops in its circuit at the present flows: those of the
+    pipes, and each stated `pressure_drop`. Among parallel branches, the worst counts.
 
     A flow given by volume, such as `20 m^3/h`, becomes a mass flow at the density at `density_temperature`.
     """
 
     is_heat_source = False
+    _overcomes_friction = "pressure_rise"
 
     flow = Input("kg/s", "mass flow to deliver", at_least=0)
     max_flow = Input("kg/s", "largest mass flow", default=math.inf, at_least=0)
     min_flow = Param("kg/s", "mass flow kept up even when less is asked for", default=0.0, at_least=0)
-    pressure_rise = Param("Pa", "pressure drop of the circuit; needs electricity if above 0", default=0.0, at_least=0)
+    pressure_rise = Input(
+        "Pa",
+        "pressure drop of the circuit, or auto; needs electricity",
+        default=0.0,
+        at_least=0,
+        words=["auto"],
+    )
     efficiency = Param("1", "hydraulic power per electricity", default=0.7, above=0, at_most=1)
     density_temperature = Param("degC", "for flows given by volume; unset, 20 degC or the nearest liquid", default=None)
     cost = Cost("EUR", "investment")
@@ -48,13 +57,15 @@ class Pump(Block):
 
     mass_flow = Output("kg/s", "mass flow delivered")
     highest_enthalpy = Internal()
+    does_work = Internal(integer=True)
 
     def setup(self, dt: float) -> None:
-        if self.pressure_rise > 0 and not self.electricity.connected:
+        self.does_work = does_work = self.pressure_rise != 0
+        if does_work and not self.electricity.connected:
             raise InputError("a pump with a pressure_rise needs power; connect its electricity port")
         if isinstance(self.max_flow, float) and self.min_flow > self.max_flow:
             raise InputError(f"min_flow is {self.min_flow:g} kg/s, above the max_flow of {self.max_flow:g} kg/s")
-        self.highest_enthalpy = highest_liquid_enthalpy(self.inlet.fluid) if self.pressure_rise > 0 else math.inf
+        self.highest_enthalpy = highest_liquid_enthalpy(self.inlet.fluid) if does_work else math.inf
 
     def step(self, clock: Clock) -> None:
         flow = clamp(self.flow, self.min_flow, max(self.max_flow, 0.0))
@@ -62,6 +73,8 @@ class Pump(Block):
         if self.pressure_rise > 0.0:
             work = self.pressure_rise / (density(self.inlet, self.inlet.enthalpy) * self.efficiency)
             flow = min(flow, self.electricity.available / work)
+        elif self.electricity.available <= 0.0 and self.does_work:
+            flow = 0.0  # with no flow there is no drop, yet it cannot start
         self.mass_flow = flow
         self.outlet.mass_flow = flow
         self.outlet.enthalpy = self.inlet.enthalpy + work

@@ -35,6 +35,8 @@ class Tank(Vessel):
         names = [part.name for part in (*self.circuits, *self.coils, *self.heaters)]
         if twice := [name for name in names if names.count(name) > 1]:
             raise InputError(f'two of its circuits, coils and heaters are called "{twice[0]}"; rename one')
+        for heater in self.heaters:
+            heater.power = 0.0
         zones = self._zone_count()
         finds_level = any(circuit.inlet_height == "auto" for circuit in self.circuits)
         is_fitted = bool(self.coils or self.heaters) or finds_level or zones > self.zones

@@ -16,6 +16,7 @@ from dynsim.model.omissions import omissions
 from dynsim.model.plant import Plant
 from dynsim.model.ports import Port
 from dynsim.model.sensors.first_step import mark_late_inputs
+from dynsim.model.sensors.friction import friction_notes
 from dynsim.model.sensors.latches import latch_notes
 from dynsim.model.wiring import Link, Signal, Wiring
 from dynsim.support.bytecode import setup_attributes
@@ -59,6 +60,7 @@ def assemble(plant: Plant, dt: float) -> Assembly:
     units = signals.settle_units(wiring)
     flows = circuits.solve_flows(wiring, circuits.settle_fluids(wiring))
     notes = () if wiring.problems else (*signals.settle_volume_flows(wiring, units), *latch_notes(wiring))
+    notes += tuple(friction_notes(wiring, flows.branch_of))
     money = settle_costs(wiring, plant)
     if not wiring.problems:
         mark_late_inputs(wiring)

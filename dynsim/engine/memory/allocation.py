@@ -11,6 +11,8 @@ from dynsim.engine.jit.shapes import CLOCK, shape_of
 from dynsim.engine.memory import helper_blocks
 from dynsim.engine.memory.block_equations import Equations, equations_of
 from dynsim.engine.memory.buffer import Binding, Buffer, as_number
+from dynsim.engine.memory.friction import Friction
+from dynsim.engine.memory.heat_sharing import HeatSharing
 from dynsim.engine.memory.spare_flow import SpareFlow
 from dynsim.fluids import lookups
 from dynsim.inputs import Profile
@@ -18,6 +20,7 @@ from dynsim.model.assembly import Assembly
 from dynsim.model.block import Declared, Parts
 from dynsim.model.fields import Cost, Input, Internal, Output, Param, State
 from dynsim.model.ports import CARRIED, FLUID, Port, PortField
+from dynsim.model.sensors.friction import Way, friction_ways
 from dynsim.model.sensors.supply_limits import SupplyLimit, supply_limits
 from dynsim.model.sensors.upstream import upstream_sensors
 from dynsim.support.errors import InputError
@@ -74,8 +77,11 @@ class Memory:
         self._add_thermometers(thermometers)
         self._upstream = {name: self._add_hottest(name, ports) for name, ports in upstream_sensors(assembly).items()}
         self._upstream |= {name: self._add_limits(name, each) for name, each in supply_limits(assembly).items()}
+        for name, ways in friction_ways(assembly, assembly.flows.branch_of).items():
+            self._upstream[name] = self._add_friction(name, ways)
         self.totalled = len(self.buffer)
         self._place_power(_UNTOTALLED)
+        self.nodes += [self._sharing(port) for port in assembly.ports if port.branches]
         self.clock_binding: Binding = dict.fromkeys(CLOCK.slots, 0.0) | {"dt": dt}
         self.clock = self.buffer.record(CLOCK, self.clock_binding)
         self.names.update({f"weather.{name}": cell for name, cell in self.clock_binding.items()})
@@ -140,14 +146,22 @@ class Memory:
             )
 
     def _place_power(self, variables: tuple[str, ...]) -> None:
-        for port in self.assembly.ports:
+        for port in (end for each in self.assembly.ports for end in (each, *each.branches)):
             if port.field.kind == FLUID or (port.peer and port.field.is_inlet):
                 continue
             for variable, (unit, _, _) in CARRIED[port.field.kind].items():
                 if variable in variables:
                     is_open_supply = variable == "available" and port.field.is_inlet
                     value = math.inf if is_open_supply else _UNLIMITED.get(variable, 0.0)
-                    self._share(unit, value, *(f"{end.name}.{variable}" for end in (port, port.peer) if end))
+                    ends = (port,) if port.branches or not port.peer else (port, port.peer)
+                    self._share(unit, value, *(f"{end.name}.{variable}" for end in ends))
+
+    def _sharing(self, outlet: Port) -> Node:
+        facing: list[Use] = []
+        binding: Binding = {"source": self._bind_port(outlet, ("source",), facing)}
+        uses = [use._replace(writes=not use.writes) for use in facing]
+        binding["consumers"] = [self._bind_port(branch, ("consumers",), uses) for branch in outlet.branches]
+        return Node(outlet.name, outlet.block, equations_of(HeatSharing), binding, uses)
 
     def _add_thermometers(self, ports: list[Port]) -> None:
         for port in sorted(ports, key=lambda port: port.name):
@@ -180,6 +194,17 @@ class Memory:
             self.nodes.append(
                 Node(f"{name} by {limit.offer}", name.partition(".")[0], equations_of(SpareFlow), binding, uses)
             )
+        return cell
+
+    def _add_friction(self, name: str, ways: list[Way]) -> int:
+        cell, uses, parts = self._share("Pa", 0.0), [], []
+        for way in ways:
+            for each in way:
+                stream = self._bind_port(each.inlet, ("resistances", "stream"), uses)
+                parts.append(each._asdict() | {"stream": stream, "ends_way": each is way[-1]})
+        uses.append(Use(cell, ("reading",), True))
+        binding = {"resistances": parts, "reading": cell}
+        self.nodes.append(Node(name, name.partition(".")[0], equations_of(Friction), binding, uses))
         return cell
 
     def _bind(self, prefix: str, holder: Declared, path: tuple[str, ...], uses: list[Use]) -> Binding:

@@ -8,6 +8,7 @@ from scipy.linalg import expm
 
 from blocks import FluidSink, FluidSource, Grid, ProcessDemand, Pump, Tank
 from dynsim import Fluid, InputError, Plant, SimulationError, Weather, simulate
+from dynsim.model import omissions
 
 LIQUID = Fluid.constant(heat_capacity=4000, density=1000)
 OIL = Fluid.constant(heat_capacity=2000, density=800)
@@ -59,6 +60,7 @@ def test_a_heater_warms_what_is_above_it_and_stops_at_its_set_point(step):
 
 
 def test_a_heaters_heat_is_credited_to_its_tank():
+    omissions._complete.clear()  # as if it were the first tank to be checked
     plant = Plant(step=600)
     heaters = {"element": {"capacity": 1e4, "height": 0, "set_point": 60}}
     circuits = {"draw": {"inlet_height": 0, "outlet_height": 1}}
