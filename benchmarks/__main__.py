@@ -6,7 +6,20 @@ import importlib.resources
 from pathlib import Path
 
 import dynsim
-from benchmarks import command, editor, engine, events, floor, fmu, openmodelica, peers, reading, survey, sweeps
+from benchmarks import (
+    command,
+    editor,
+    engine,
+    events,
+    floor,
+    fmu,
+    openmodelica,
+    peers,
+    reading,
+    survey,
+    sweeps,
+    templates,
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--weather", type=Path, help="for the heat-transformer plant; by default Greensboro")
@@ -16,7 +29,7 @@ parser.add_argument("--sites", type=Path, help="a folder with PVGIS typical year
 parser.add_argument(
     "only",
     nargs="*",
-    help="some of: peers openmodelica fmu floor sam growth command events sweeps reading editor survey",
+    help="some of: peers openmodelica fmu floor sam growth command events sweeps reading editor survey templates",
 )
 options = parser.parse_args()
 weather_file = str(options.weather.resolve()) if options.weather else ""
@@ -42,6 +55,7 @@ BENCHMARKS = {
     "reading": reading.measure,
     "editor": editor.measure,
     "survey": lambda: survey.measure(options.sites, options.release),
+    "templates": lambda: templates.measure(dynsim.read_weather(hybrid_file)),
 }
 if unknown := set(options.only) - set(BENCHMARKS):
     parser.error(f"there is no benchmark {', '.join(unknown)}")

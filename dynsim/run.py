@@ -236,14 +236,16 @@ class Run:
 def _warmed_up(plant: Plant, weather: Weather, timeline: Timeline, progress: Progress, compiled: bool) -> Contents:
     """Repeats the run's first year at the plant's own step, so that runs at any step start alike."""
     year = Timeline(timeline.start, plant.step, int(_YEAR // plant.step), timeline.timezone, timeline.nominal)
+    plant = plant.copy()
+    plant.reference = None
     key = (simulation_key(plant), weather.digest, year)
     with _kept_lock:
         known = _warmed.get(key)
     if known is not None:
         return known
     contents: Contents = {}
+    progress.say(f"Warming the stores up for {plant.warm_up_years} year{'s' * (plant.warm_up_years > 1)}")
     for number in range(1, plant.warm_up_years + 1):
-        progress.say(f"Warming up: year {number} of {plant.warm_up_years}")
         try:
             run = Run(plant, weather, year, compiled=compiled, contents=contents)
             run.advance(year.steps)

@@ -56,8 +56,9 @@ class TwoTankStore(Block):
 
     is_heat_source = False
     _notes: ClassVar = {
-        "overdrawn": "had an empty hot tank {when}, so the discharge drew cold fluid; connect its max_discharge_flow "
-        "to the pump's max_flow",
+        "empty": "had an empty hot tank {when}",
+        "overdrawn": "gave cold fluid {when}, as the discharge went on; connect its max_discharge_flow to the "
+        "pump's max_flow",
         "overfilled": "had a full hot tank {when}, which overflowed into the cold one; connect its max_charge_flow "
         "to the pump's max_flow",
     }
@@ -84,6 +85,7 @@ class TwoTankStore(Block):
     cold_temperature = State("degC", "of the cold tank")
     max_charge_flow = Output("kg/s", "flow that would empty the cold tank in this step", record=False)
     max_discharge_flow = Output("kg/s", "flow that would empty the hot tank in this step", record=False)
+    empty = Output("1", "1 while the hot tank is down to its heel", record=False)
     overdrawn = Output("1", "1 while the discharge draws more than the hot tank holds", record=False)
     overfilled = Output("1", "1 while the charge brings more than the hot tank can hold", record=False)
     stored = Stored()
@@ -169,6 +171,7 @@ class TwoTankStore(Block):
 
     def commit(self, clock: Clock) -> None:
         self.hot_enthalpy, self.cold_enthalpy, self.state_of_charge = self.hot_end, self.cold_end, self.charge_end
+        self.empty = 1.0 if self.state_of_charge < _ROUNDING else 0.0
         self.take_readings()
 
     def take_readings(self) -> None:

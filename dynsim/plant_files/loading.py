@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dynsim.inputs.source import locate
+from dynsim.model.block import Parts
 from dynsim.model.costs.currency import money_of, name_currency
 from dynsim.model.costs.lifetime import reference_of
 from dynsim.model.fields import Emission, Flag, Price
@@ -230,9 +231,15 @@ def _is_shared_with_reference(plant: Plant, key: str) -> bool:
     if plant.reference is None or name not in plant or name not in plant.reference:
         return False
     ours, theirs = plant[name], plant.reference[name]
-    if not all(setting in getattr(block, "_settings", ()) for block in (ours, theirs)):
+    if isinstance(ours, Plant) or isinstance(theirs, Plant):
+        return False
+    (our_holder, prefix), (their_holder, _) = ours._holder_of(setting), theirs._holder_of(setting)
+    setting = setting.removeprefix(prefix)
+    if not all(setting in holder._settings for holder in (our_holder, their_holder)):
         return False
     is_demand = any(getattr(field, "counts_as", None) == "demand" for field in ours._fields.values())
     is_tariff = bool(ours._tariff_items) or setting.endswith("_inflation")
-    is_given = is_demand or is_tariff or isinstance(ours._settings[setting], Price | Emission)
-    return is_given and bool(getattr(ours, setting) == getattr(theirs, setting))
+    is_given = is_demand or is_tariff or isinstance(our_holder._settings[setting], Price | Emission)
+    if isinstance(our_holder._settings[setting], Parts):
+        return is_given and our_holder._definition().get(setting) == their_holder._definition().get(setting)
+    return is_given and bool(getattr(our_holder, setting) == getattr(their_holder, setting))

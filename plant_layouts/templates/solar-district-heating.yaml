@@ -61,6 +61,7 @@ connections:
   - network.wanted_flow -> pump.flow
 
 expose: {area: field.area, volume: pit.volume, heat_pump_capacity: heat_pump.capacity}
+solar_installation: [field, exchanger, pit]
 economics: {lifetime: 25 years, discount_rate: 4 %}
 
 reference:

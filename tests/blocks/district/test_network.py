@@ -90,3 +90,10 @@ def test_a_cold_supply_is_unmet_and_noted():
 def test_a_broken_tree_is_refused(change, words):
     with pytest.raises(InputError, match=words):
         fed(branches=TREE | change)
+
+
+def test_a_change_to_a_branch_reaches_the_reference():
+    plant = dynsim.load("solar-district-heating", {"network.school.design_load": "2 MW", "pit.zones": 5})
+    assert [each["network"].branches[2].design_load for each in (plant, plant.reference)] == [2e6, 2e6]
+    plant = dynsim.load("solar-district-heating", {"network.branches": TREE})
+    assert len(plant.reference["network"].branches) == len(TREE)
