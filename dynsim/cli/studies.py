@@ -261,8 +261,9 @@ def _print_records(table: "Table") -> None:
 def _print_rows(table: "Table", rows: Sequence[int], keys: Sequence[str]) -> None:
     import numpy as np
 
-    unmet, demand = (table.summary.get(key, np.zeros(len(table)))[rows] for key in ("unmet_MWh", "demand_MWh"))
-    keys = [*keys, *["unmet_MWh"] * bool((unmet > _UNMET_BY_ROUNDING * demand).any())]
+    for pair in (("unmet_MWh", "demand_MWh"), ("cooling_unmet_MWh", "cooling_demand_MWh")):
+        unmet, demand = (table.summary.get(key, np.zeros(len(table)))[rows] for key in pair)
+        keys = [*keys, *[pair[0]] * bool((unmet > _UNMET_BY_ROUNDING * demand).any())]
     columns = {
         key: table.summary[key] for key in keys_among(keys, table.summary) if not np.isnan(table.summary[key]).all()
     }

@@ -251,8 +251,19 @@ class _Causes:
         branch_of = self._assembly.flows.branch_of
         return any(branch_of.get(each) == branch_of[port] for each in _ports(self._assembly, self._shortfall.block))
 
+    def _serving_side(self, ports: list[Port]) -> list[Port]:
+        """A heat pump's ports without its other streams, whose heat would cancel that of the demand's side."""
+        nearest = [self._shortfall.block, *_upstream(self._assembly, self._shortfall)]
+        outlets = [port for port in ports if not port.field.is_inlet and port.peer and port.peer.block in nearest]
+        first = min(outlets, key=lambda port: nearest.index(port.peer.block if port.peer else ""), default=None)
+        if first is None:
+            return ports
+        return [port for port in ports if port.passage == first.passage or port.field.kind not in (FLUID, HEAT)]
+
     def _state_of(self, source: str) -> str:
         ports = _ports(self._assembly, source)
+        is_machine = self._assembly.blocks[source].is_heat_pump
+        ports = self._serving_side(ports) if is_machine else ports
         offers = [port for port in ports if port.field.kind == HEAT and not port.field.is_inlet]
         given = sum((self._at(port, "power") for port in offers), np.zeros_like(self._weights))
         for port in ports if not offers else ():
@@ -271,6 +282,8 @@ class _Causes:
         for port in taken if not offers else ():
             most = np.fmin(self._at(port, "available"), self._setting(name) if is_rated else np.inf)
             is_full |= is_on & (np.maximum(given, self._at(port, "power")) >= _FULL * most)
+        if is_machine and is_rated:
+            is_full |= is_on & (given >= _FULL * self._setting(name))
         if self._share(is_full) >= _WORTH_NAMING:
             often = "" if self._share(is_full) > _MOSTLY else "often "
             return f"was {often}at its limit ({_power_text(self._mean(given, is_full))})"

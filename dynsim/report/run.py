@@ -20,6 +20,7 @@ from dynsim.report.figures.costs import cost_figures
 from dynsim.report.figures.sankey import sankey
 from dynsim.report.figures.style import shown_unit, unit_text
 from dynsim.results.accounts import audit, pricing
+from dynsim.results.accounts.summary import unmet_shares
 from dynsim.results.results import Results
 from dynsim.results.text import figure_text, label_of, number_text, period_text, summary_rows
 from dynsim.support.errors import InputError
@@ -73,8 +74,7 @@ def headline_keys(summary: dict[str, Any]) -> list[str]:
 def alerts(results: Results) -> list[str]:
     summary = results.summary
     found = [results.notes[0]] if results.partial else []
-    if (summary["unmet_MWh"] or 0) > 1e-3 * (summary["demand_MWh"] or 0) > 0:
-        found.append(f"{summary['unmet_MWh'] / summary['demand_MWh']:.1%} of the demand is not met.")
+    found += [f"{share:.1%} of the {words} is not met." for _, words, share, _ in unmet_shares(summary) if share > 1e-3]
     if (summary.get("step_error") or 0) >= WARNED_FROM:
         found.append(f"The step is too long: at a finer one, the totals change by up to {summary['step_error']:.1%}.")
     return found

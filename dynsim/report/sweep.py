@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 from dynsim.report import page
 from dynsim.report.figures.style import GREY, INK, RED, axis_title, colour, new_figure, plain, unit_text
 from dynsim.report.ranking import MORE_IS_BETTER
-from dynsim.results.accounts.summary import SUMMARY_KEYS
+from dynsim.results.accounts.summary import SUMMARY_KEYS, unmet_shares
 from dynsim.results.text import figure_text, label_of
 from dynsim.support.errors import InputError, suggest
 from dynsim.support.money import key_in_euros, keys_among
@@ -273,10 +273,9 @@ def sweep_page(table: pd.DataFrame, metric: str | None = None) -> str:
     for best in study.best.to_dict("records"):
         inputs = [(key, study.text(key, best[key]), "") for key in study.varied]
         headline.append(page.cards([(label_of(study.metric), *figure_text(study.metric, best[study.metric])), *inputs]))
-        if (best.get("unmet_MWh") or 0) > 1e-3 * (best.get("demand_MWh") or 0) > 0:
-            headline.append(
-                page.alert(f"This case leaves {best['unmet_MWh'] / best['demand_MWh']:.1%} of the demand unmet.")
-            )
+        for _, words, share, _ in unmet_shares(best):
+            if share > 1e-3:
+                headline.append(page.alert(f"This case leaves {share:.1%} of the {words} unmet."))
     errors = [
         [str(number), *(study.text(key, case[key]) for key in study.varied), case["error"]]
         for number, case in failed[: page.MOST_ROWS].to_dict("index").items()

@@ -100,6 +100,8 @@ def summary_rows(summary: Mapping[str, Any]) -> dict[str, list[Row]]:
                 sections.setdefault(title, []).extend((f"  from {name}", *figure_text(key, n)) for name, n in shares)
             elif value is not None and (value or key not in _HIDDEN_IF_ZERO):
                 sections.setdefault(title, []).append((label_of(key), *figure_text(key, value)))
+    if "Cooling" in sections and summary.get("demand_MWh") is None and not summary.get("heat_delivered_MWh"):
+        sections.pop("Heat", None)
     return sections
 
 

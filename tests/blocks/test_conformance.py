@@ -67,7 +67,7 @@ def assert_obeys_second_law(bench):
         account = member.field.counts_as
         if account == "entropy_delivered":
             made = made + bench.series(member)
-        elif account == "waste_heat_entropy":
+        elif account in ("waste_heat_entropy", "cooling_entropy"):
             made = made - bench.series(member)
         elif account == "ambient_heat":
             made = made - bench.series(member) / ambient

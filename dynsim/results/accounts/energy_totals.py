@@ -15,7 +15,11 @@ _DEAD_STATE = 298.15  # K
 # Exergy over energy: of sunlight (Petela), and of natural gas by its lower heating value.
 _SOLAR_EXERGY, _FUEL_EXERGY = 0.93, 1.04
 # Each kind of heat, and the account of its entropy.
-_ENTROPY_OF = {"heat_delivered": "entropy_delivered", "waste_heat": "waste_heat_entropy"}
+_ENTROPY_OF = {
+    "heat_delivered": "entropy_delivered",
+    "waste_heat": "waste_heat_entropy",
+    "cooling_delivered": "cooling_entropy",
+}
 
 
 class Energy(NamedTuple):
@@ -28,7 +32,7 @@ class Energy(NamedTuple):
     flows: list[Flow]
     by_source: dict[str, float]
     solar_heat: float
-    solar_delivered: float
+    solar_delivered: float  # of the heat, or in a plant that only cools, of the cooling
 
     def account(self, name: str) -> float:
         return sum((self.totals[output] for output in self.counted.get(name, ())), 0.0)
@@ -36,7 +40,7 @@ class Energy(NamedTuple):
     def efficiency(self) -> float | None:
         taken = sum(map(self.account, ("solar_irradiation", "waste_heat", "fuel", "electricity")))
         taken -= self.account("site_electricity")
-        return self.account("heat_delivered") / taken if taken > 0 else None
+        return (self.account("heat_delivered") + self.account("cooling_delivered")) / taken if taken > 0 else None
 
     def exergy_efficiency(self) -> float | None:
         if self.without_entropy():
@@ -44,7 +48,8 @@ class Energy(NamedTuple):
         delivered, waste = self._exergy("heat_delivered"), self._exergy("waste_heat")
         taken = _SOLAR_EXERGY * self.account("solar_irradiation") + _FUEL_EXERGY * self.account("fuel")
         taken += self.account("electricity") - self.account("site_electricity") + max(waste, 0.0)
-        return (max(delivered, 0.0) + self.account("electricity_exported")) / taken if taken > 0 else None
+        cold = max(-self._exergy("cooling_delivered"), 0.0)
+        return (max(delivered, 0.0) + cold + self.account("electricity_exported")) / taken if taken > 0 else None
 
     def without_entropy(self) -> dict[str, str]:
         """The blocks that pass heat without saying what entropy goes with it, and the account that each lacks."""
@@ -73,7 +78,10 @@ def energy_of(plant: Plant, assembly: Assembly, totals: Totals) -> Energy:
                 sums[declared] = sums.get(declared, 0.0) + energy
     residuals, flows = audit.residuals(assembly, totals), audit.flows(assembly, totals)
     tracer = Tracer(assembly.blocks, flows)
-    solar_delivered = tracer.solar_heat() if "solar_irradiation" in counted else 0.0
+    solar_delivered = 0.0
+    if "solar_irradiation" in counted:
+        only_cools = "cooling_delivered" in counted and "heat_delivered" not in counted
+        solar_delivered = tracer.solar_cooling() if only_cools else tracer.solar_heat()
     return Energy(
         totals=sums,
         counted=dict(counted),

@@ -78,7 +78,7 @@ SUMMARY_KEYS = _InAnyCurrency()
 def energy_summary(energy: Energy) -> dict[str, Any]:
     demand = energy.account("demand") if "demand" in energy.counted else None
     delivered = energy.account("heat_delivered")
-    served = demand or delivered
+    served = demand or delivered or energy.account("cooling_demand")
     cooling = ("cooling_demand", "cooling_delivered", "cooling_unmet")
     taken = ("solar_irradiation", "waste_heat", "fuel", "electricity", "electricity_exported")
     return {
@@ -97,6 +97,13 @@ def energy_summary(energy: Energy) -> dict[str, Any]:
         "exergy_efficiency": energy.exergy_efficiency(),
         "balance_error": energy.balance_error,
     }
+
+
+def unmet_shares(summary: Mapping[str, Any]) -> Iterator[tuple[str, str, float, float]]:
+    """For heat and for cooling: the key of what is unmet, words for the demand, the share unmet and the demand."""
+    for start, words in (("", "demand"), ("cooling_", "cooling demand")):
+        if (demand := summary.get(f"{start}demand_MWh") or 0.0) > 0:
+            yield f"{start}unmet_MWh", words, (summary.get(f"{start}unmet_MWh") or 0.0) / demand, demand
 
 
 def cost_summary(books: Books, appraisal: Appraisal | None, years: float) -> dict[str, Any]:

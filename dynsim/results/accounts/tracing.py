@@ -127,6 +127,23 @@ class Tracer:
                     start[flow.source] += flow.energy
         return _trace(start, self._solar_parts).get(_SOLAR, 0.0)
 
+    def solar_cooling(self) -> float:
+        """The joules of cooling that solar heat or power drove. A load's heat is followed down to its chiller."""
+        start = {flow.target: flow.energy for flow in self._flows if flow.kind == "cooling_delivered"}
+        chilled = set()
+
+        def takers(node: str) -> _Parts:
+            chilled.add(node)
+            taken = (flow for flow in self._flows if flow.source == node and flow.kind in _THERMAL)
+            return [(flow.target, flow.target in self._heat_pumps, flow.energy) for flow in taken]
+
+        solar = 0.0
+        for chiller, cooling in _trace(start, takers).items():
+            drive = {flow.source: flow.energy for flow in self._into[chiller] if flow.source not in {OUTSIDE, *chilled}}
+            if chiller in self._heat_pumps and drive:
+                solar += cooling * _trace(drive, self._solar_parts).get(_SOLAR, 0.0) / sum(drive.values())
+        return solar
+
     def _inflows(self, node: str) -> list[Flow]:
         flows, block = self._into[node], self._blocks.get(node)
         if block is None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dynsim.results.accounts.summary import flattened
+from dynsim.results.accounts.summary import flattened, unmet_shares
 from dynsim.studies import overwriting
 from dynsim.studies.cases import Case, Ticket
 from dynsim.studies.optimize.goals import Figures, Goal, Requirement
@@ -129,15 +129,13 @@ def optimize(
 
 def _unmet_demand(chosen: Sequence[Figures], requirements: Sequence[Requirement]) -> list[str]:
     """Heat that is not delivered costs nothing, so too small a plant can win. `chosen` has the best case first."""
-    if any(each.goal == Goal("unmet_MWh", 1) for each in requirements):
-        return []
     for place, figures in enumerate(chosen):
-        unmet, demand = figures.get("unmet_MWh", 0.0), figures.get("demand_MWh", 0.0)
-        if unmet > _UNMET_SHARE_ALLOWED * demand > 0:
-            return [
-                f"{'a case on the front' if place else 'the best case'} leaves {unmet / demand:.1%} of the demand "
-                f"unmet; to prevent that, add --require 'unmet_MWh<={_UNMET_SHARE_ALLOWED * demand:.3g}'"
-            ]
+        for key, words, share, demand in unmet_shares(figures):
+            if share > _UNMET_SHARE_ALLOWED and not any(each.goal == Goal(key, 1) for each in requirements):
+                return [
+                    f"{'a case on the front' if place else 'the best case'} leaves {share:.1%} of the {words} "
+                    f"unmet; to prevent that, add --require '{key}<={_UNMET_SHARE_ALLOWED * demand:.3g}'"
+                ]
     return []
 
 
