@@ -14,7 +14,7 @@ from drawn_at_random.sheet import Sheet
 from dynsim import Weather, load, save, simulate
 
 SEEDS = int(os.environ.get("RANDOM_PLANTS", "6"))
-WEATHER = Weather.clear_sky(45, 10)
+WEATHER = Weather.clear_sky(45, 10, relative_humidity=0.5)
 RUNS = [(3600, 10), (600, 5), (60, 2)]  # step, days
 
 
