@@ -35,6 +35,6 @@ def draw(sheet):
     sheet.chain("tank.charge", sheet.add("sink_pump", "Pump"), sink, "tank.charge")
     sheet.chain(wanted, "sink_pump.flow")
     if sheet.chance(0.5):
-        sheet.add("thermostat", "Hysteresis", on_at=supply - 8, off_at=supply - 2)
+        sheet.add("thermostat", "Hysteresis", on_at=f"{supply - 8} degC", off_at=f"{supply - 2} degC")
         sheet.chain("tank.bottom", "thermostat.measured")
         sheet.chain("thermostat", "hp.enable")
