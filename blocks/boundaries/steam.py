@@ -57,6 +57,8 @@ class SteamDemand(Block):
     a kettle, a boiler, or several of them through a `Dispatcher`. For steam as a stream, take a `SteamUser`.
     """
 
+    _if_given: ClassVar = {"fluid": "; on a steam line, take a SteamUser"}
+
     flow = Input("kg/s", "steam wanted", at_least=0)
     pressure = Param("Pa", "absolute pressure of the steam", default="8 bar", at_least=1e3, at_most=180e5)
     condensate_temperature = Param("degC", "temperature of the water that comes back", default=150, above=0)
@@ -95,6 +97,7 @@ class SteamUser(Block):
     """
 
     _draws: ClassVar = {"inlet": "supply_limit"}
+    _if_given: ClassVar = {"heat": "; take a SteamDemand, or put a SteamGenerator between"}
 
     flow = Input("kg/s", "saturated steam wanted; give this or demand", default=None, at_least=0)
     demand = Input("W", "heat needed, on top of that of any flow", default=None, at_least=0)

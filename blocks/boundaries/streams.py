@@ -1,6 +1,7 @@
 """Streams that enter and leave the plant."""
 
 import math
+from typing import ClassVar
 
 from blocks.hydraulics.heating import flow_to_carry, heat_towards
 from dynsim import (
@@ -13,6 +14,7 @@ from dynsim import (
     HeatIn,
     Input,
     InputError,
+    Internal,
     Loss,
     Output,
     Param,
@@ -27,23 +29,45 @@ class FluidSource(Block):
     """The start of an open circuit: a stream with a given flow and temperature.
 
     A flow given by volume, such as `20 l/min`, becomes a mass flow at the density at `density_temperature`.
+    For saturated or wet steam, give its `dryness` in place of a temperature.
     """
+
+    _stand_ins: ClassVar = {"temperature": "dryness"}
+    _notes: ClassVar = {"nearly_boiling": "gave water just below its boiling point {when}; for steam, give dryness: 1"}
 
     flow = Input("kg/s", "mass flow", at_least=0)
     temperature = Input("degC", "temperature of the stream")
+    dryness = Param("1", "for steam: its share of vapour; 0 is boiling water", default=None, at_least=0, at_most=1)
     density_temperature = Param("degC", "for a flow given by volume; unset, the stream's mean", default=None)
     fluid = FluidParam()
 
     outlet = FluidOut(sets_flow=True)
     inflow = Gain("enthalpy that the stream brings in", counts_as="stream", record=False)
+    nearly_boiling = Output("1", "1 while `steam` is in fact water, within 1 K of boiling", record=False)
+    boiling_point = Internal()
+    wet_enthalpy = Internal()
+
+    def setup(self, dt: float) -> None:
+        self.boiling_point = math.inf
+        if self.dryness is not None:
+            if self.temperature is not None:
+                raise InputError("give either temperature or dryness, not both")
+            _, liquid, vapour = self.outlet.fluid.saturation()
+            self.wet_enthalpy = liquid + self.dryness * (vapour - liquid)
+        elif self.outlet.fluid.name == "steam":
+            self.boiling_point = self.outlet.fluid.saturation()[0]
 
     def step(self, clock: Clock) -> None:
-        flow, specific_enthalpy = max(self.flow, 0.0), enthalpy(self.outlet, self.temperature)
+        flow = max(self.flow, 0.0)
+        specific_enthalpy = enthalpy(self.outlet, self.temperature) if math.isnan(self.dryness) else self.wet_enthalpy
+        self.nearly_boiling = 1.0 if flow > 0.0 and 0.0 <= self.boiling_point - self.temperature < 1.0 else 0.0
         self.outlet.mass_flow = flow
         self.outlet.enthalpy = specific_enthalpy
         self.inflow = flow * specific_enthalpy
 
     def volume_flow_temperature(self) -> float:
+        if self.dryness is not None:
+            raise InputError("it has a dryness; give the flow by mass, such as 2 t/h")
         if self.density_temperature is not None:
             return self.density_temperature
         if self.temperature is None:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from blocks.heat_pumps.streams import SETTLED, boiling_limit, change_of, freezing_limit, low_mean, wanted_flow
+from blocks.steam.phases import highest_liquid_enthalpy, stop_on_vapour
 from dynsim import (
     KELVIN,
     Block,
@@ -97,6 +98,7 @@ class AbsorptionChiller(Block):
     wanted_sink_flow = Output("kg/s", "flow that the sink's pump should deliver", record=False)
     wanted_drive_flow = Output("kg/s", "flow that the drive's pump should deliver", record=False)
 
+    highest_liquid = Internal("J/kg, of the drive")
     idle_difference = Internal("ΔΔt' at which the cooling starts")
     full_difference = Internal("and reaches the capacity")
     coldest = Internal("degC that the source's fluid allows")
@@ -105,6 +107,7 @@ class AbsorptionChiller(Block):
     drive_room = Internal()
 
     def setup(self, dt: float) -> None:
+        self.highest_liquid = highest_liquid_enthalpy(self.drive_inlet.fluid)
         machine = MACHINES[self.machine]
         for name, value in machine._asdict().items():
             if getattr(self, name) is None:
@@ -209,6 +212,9 @@ class AbsorptionChiller(Block):
         self.wanted_source_flow = wanted_flow(self.source_inlet, most, self.source_room, self.glide, True)
         self.wanted_sink_flow = wanted_flow(self.sink_inlet, cooling + driving, self.sink_room, self.glide, False)
         self.wanted_drive_flow = wanted_flow(self.drive_inlet, driving, self.drive_room, self.drive_glide, False)
+
+    def commit(self, clock: Clock) -> None:
+        stop_on_vapour(self.drive_inlet, self.drive_outlet, self.highest_liquid)
 
     def investment(self) -> float:
         return self.specific_cost * self.capacity

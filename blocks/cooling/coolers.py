@@ -6,6 +6,7 @@ from typing import ClassVar
 from blocks.cooling.moist_air import STANDARD_PRESSURE, humidity_ratio, saturated_enthalpy, saturated_temperature
 from blocks.heat_pumps.streams import freezing_limit
 from blocks.hydraulics.exchanger import counterflow_effectiveness
+from blocks.steam.phases import highest_liquid_enthalpy, stop_on_vapour
 from dynsim import (
     Block,
     Clock,
@@ -60,6 +61,7 @@ class AirCooled(Block):
 
     design_flow = Internal("kg/s")
     coldest = Internal("degC that the fluid allows")
+    highest_liquid = Internal("J/kg")
 
     def size(self, air_name: str) -> None:
         """Check the design point, whose air temperature is the setting of this name, and work out its flow."""
@@ -72,6 +74,7 @@ class AirCooled(Block):
         if self.fan_power > 0 and not self.electricity.connected:
             raise InputError("fans with a fan_power need electricity; connect its electricity port")
         self.coldest = freezing_limit(self.inlet, "set_point", self.set_point)
+        self.highest_liquid = highest_liquid_enthalpy(self.inlet.fluid)
         self.design_flow = self.capacity / (enthalpy(self.inlet, entering) - enthalpy(self.inlet, leaving))
 
     def full_drop(self, flow: float, clock: Clock) -> float:
@@ -92,6 +95,9 @@ class AirCooled(Block):
         self.outlet.enthalpy = inlet.enthalpy - duty * drop
         self.heat, self.fan_share = inlet.mass_flow * duty * drop, duty * cells
         self.fan_heat = self.electricity.power = min(self.fan_share * self.fan_power, self.electricity.available)
+
+    def commit(self, clock: Clock) -> None:
+        stop_on_vapour(self.inlet, self.outlet, self.highest_liquid)
 
     def investment(self) -> float:
         return self.specific_cost * self.capacity
@@ -196,6 +202,7 @@ class CoolingTower(AirCooled):
         return inlet.enthalpy - enthalpy(inlet, inlet.temperature - cooled)
 
     def commit(self, clock: Clock) -> None:
+        stop_on_vapour(self.inlet, self.outlet, self.highest_liquid)
         air, pressure, self.evaporation = self.fan_share * self._air_flow(clock), clock.ambient_pressure, 0.0
         self.too_hot = 1.0 if self.heat > 0.0 and self.inlet.temperature > _HOTTEST_WATER else 0.0
         if air > 0.0:

@@ -1,6 +1,7 @@
 """Raising steam for a line, from fuel or from heat."""
 
-from typing import ClassVar
+from pathlib import Path
+from typing import Any, ClassVar
 
 from blocks.heat_sources.boiler import Burner
 from blocks.steam.lines import UNLIMITED, check_offer, line_pressure, may_stay_open, offer_output
@@ -19,6 +20,7 @@ from dynsim import (
     Loss,
     Output,
     Param,
+    Setting,
     enthalpy,
     fail,
 )
@@ -116,6 +118,14 @@ class SteamBoiler(Drum, Burner):
 
     heat = Output("W", "heat given to the water, the economiser's included")
     recovered = Output("W", "heat from the economiser")
+
+    def _parse(self, field: Setting, value: Any, folder: Path | None) -> Any:
+        try:
+            return super()._parse(field, value, folder)
+        except InputError as error:
+            if field.name != "capacity":
+                raise
+            raise InputError(f"{error}, or give a flow of steam as rated_flow") from None
 
     def rated_heat(self) -> float:
         if (self.capacity is None) == (self.rated_flow is None):

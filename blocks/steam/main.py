@@ -51,6 +51,7 @@ class SteamMain(Block):
 
     is_heat_source = False
     _holds_mass = True
+    _if_given: ClassVar = {"heat": "; put a SteamGenerator between"}
     _offers: ClassVar = {"outlets": "available_flow"}
     _draws: ClassVar = {"inlet": "supply_limit"}
     _notes: ClassVar = {"venting": "vented steam that nobody wanted {when}; its series vented shows how much"}

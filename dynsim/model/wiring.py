@@ -159,7 +159,10 @@ class Wiring:
         outlet, inlet = fields
         assert isinstance(outlet, PortField) and isinstance(inlet, PortField)
         if outlet.kind != inlet.kind:
-            self.report_connection(source, target, f"{source} carries {outlet.kind}, but {target} takes {inlet.kind}")
+            hint = getattr(self.members[target].holder, "_if_given", {}).get(outlet.kind, "")
+            self.report_connection(
+                source, target, f"{source} carries {outlet.kind}, but {target} takes {inlet.kind}{hint}"
+            )
         elif outlet.is_inlet or not inlet.is_inlet:
             hint = "swap the two ends" if outlet.is_inlet != inlet.is_inlet else "connect an outlet to an inlet"
             wrong = f"{source} is an inlet" if outlet.is_inlet else f"{target} is an outlet"
@@ -264,5 +267,6 @@ class Wiring:
         }
         for name, (_, _, holder, field) in self.members.items():
             is_needed = isinstance(field, Input) and (field.default is REQUIRED or name in needed_for_outputs)
+            is_needed &= getattr(holder, "_stand_ins", {}).get(field.name) not in holder._given
             if is_needed and not (field.name in holder._given or name in self.signals or name in self.excused):
                 self.report(name, f"{name} is missing: give the {field.description}, or connect a signal to it")

@@ -6,6 +6,7 @@ from blocks import (
     CondensateTank,
     Deaerator,
     FlashVessel,
+    FluidSource,
     HeatExchanger,
     ReducingValve,
     SteamAccumulator,
@@ -22,6 +23,8 @@ TEN_BAR, FEED = "steam at 10 bar", Stream(105, fluid="water at 12 bar")
 STEAM, CONDENSATE = Stream(185, fluid=TEN_BAR), Stream(175, 1.0, TEN_BAR)
 
 CASES = [
+    Case(FluidSource(flow=1, dryness=0.9, fluid=TEN_BAR), throttled=("flow",)),
+    Case(FluidSource(flow="20 l/min", temperature=60, density_temperature=40, fluid="water")),
     Case(
         HeatExchanger(conductance=5e3, set_point=50),
         {"hot_inlet": Stream(200, 0.2, "steam at 5 bar"), "cold_inlet": Stream(20, 2.0, "water at 5 bar")},

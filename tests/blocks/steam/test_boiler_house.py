@@ -88,7 +88,7 @@ def test_a_shortage_is_shared_in_the_order_of_the_connections_and_explained(hous
 def test_a_main_takes_recovered_steam_then_its_supplies_in_order(house):
     blocks = {
         "main": "{type: SteamMain, pressure: 10 bar, backups: {second: {}}}",
-        "free": f"{{type: FluidSource, flow: 0.5 kg/s, temperature: 179.9 degC, fluid: {TEN_BAR}}}",
+        "free": f"{{type: FluidSource, flow: 0.5 kg/s, dryness: 1, fluid: {TEN_BAR}}}",
         "waste": "{type: HeatSource, temperature: 200 degC}",
         "mains": "{type: CondensateTank, volume: 1 m^3}",
         "backup": "SteamGenerator",
@@ -195,3 +195,12 @@ def test_a_main_condenses_what_it_loses(house):
     lead = saturated(10e5, 0, "T") - 273.15 - results.array("weather.ambient_temperature")[-1]
     condensed = 100 * lead / (saturated(10e5, 1) - saturated(10e5, 0))
     assert math.isclose(results.array("boiler.steam_flow")[-1], condensed, rel_tol=1e-4)
+
+
+def test_the_usual_slips_are_told_what_to_write(house):
+    with pytest.raises(InputError, match="as rated_flow"):
+        SteamBoiler(capacity="3 t/h")
+    with pytest.raises(InputError, match="take a SteamUser"):
+        house({"a": "{type: SteamDemand, flow: 1 t/h}"}, "boiler -> a")
+    with pytest.raises(InputError, match="through a CondensateTank"):
+        house({"other": "SteamGenerator", "a": user(1)}, "boiler -> a -> other -> tank")
