@@ -1,6 +1,8 @@
 """What an electricity meter needs to know of the calendar and of billing intervals."""
 
-import math
+import numpy as np
+
+from dynsim import unchecked
 
 DAY = 86400.0
 _MEAN_MONTH = 365.2425 / 12 * DAY
@@ -22,7 +24,8 @@ def month_at(local_time: float) -> float:
     return month + 1.0 if month_start(month + 1.0) <= local_time else month
 
 
+@unchecked
 def intervals_of(start: float, duration: float, interval: float) -> tuple[float, float]:
     """The numbers of the first and the last billing interval that a step touches."""
-    first = float(math.floor(start / interval + _ROUNDING))
-    return first, max(float(math.floor((start + duration) / interval - _ROUNDING)), first)
+    first = np.floor(start / interval + _ROUNDING)
+    return first, max(np.floor((start + duration) / interval - _ROUNDING), first)

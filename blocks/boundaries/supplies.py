@@ -23,6 +23,7 @@ from dynsim import (
     Param,
     Price,
     fail,
+    unchecked,
 )
 
 
@@ -69,6 +70,7 @@ class Grid(Block):
     month = Internal("since 1970")
     month_begins = Internal("s on the wall clock")
     month_ends = Internal("s on the wall clock")
+    months_per_second = Internal()
     month_metered_from = Internal("s on the wall clock")
     month_peak = Internal("W")
     month_billed = Internal("W")
@@ -92,17 +94,21 @@ class Grid(Block):
         self.bought = bought
         self.sold = sold
 
+    @unchecked
     def commit(self, clock: Clock) -> None:
-        self._turn_calendar(clock)
-        mean = self._highest_mean(clock)
-        self.peak_rise = max(mean - self.peak, 0.0) / clock.dt
-        self.peak = max(self.peak, mean)
-        self.year_peak, self.month_peak = max(self.year_peak, mean), max(self.month_peak, mean)
+        if clock.local_time >= self.month_ends or self.month + 1.0 > self.year_ends:
+            self._turn_calendar(clock)
+        mean, per_second = self._highest_mean(clock), 1.0 / clock.dt
+        self.peak_rise = 0.0
+        if mean > min(self.month_peak, self.year_peak):
+            self.peak_rise = max(mean - self.peak, 0.0) * per_second
+            self.peak = max(self.peak, mean)
+            self.year_peak, self.month_peak = max(self.year_peak, mean), max(self.month_peak, mean)
         metered = min(clock.local_time + clock.dt, self.month_ends) - self.month_metered_from
-        month_billed = self.month_peak * metered / (self.month_ends - self.month_begins)
+        month_billed = self.month_peak * metered * self.months_per_second
         year_billed = self.year_peak * (clock.time + clock.dt - self.year_began)
-        self.monthly_peaks = (month_billed - self.month_billed) / clock.dt
-        self.yearly_peaks = (year_billed - self.year_billed) / clock.dt
+        self.monthly_peaks = (month_billed - self.month_billed) * per_second
+        self.yearly_peaks = (year_billed - self.year_billed) * per_second
         self.month_billed, self.year_billed = month_billed, year_billed
 
     def _turn_calendar(self, clock: Clock) -> None:
@@ -110,6 +116,7 @@ class Grid(Block):
         if is_first or now >= self.month_ends:
             self.month = month_at(now)
             self.month_begins, self.month_ends = month_start(self.month), month_start(self.month + 1.0)
+            self.months_per_second = 1.0 / (self.month_ends - self.month_begins)
             self.month_metered_from = now if is_first else self.month_begins
             self.month_peak = self.month_billed = 0.0
         months = self.month + (now - self.month_begins) / (self.month_ends - self.month_begins)
@@ -117,6 +124,7 @@ class Grid(Block):
             self.year_ends, self.year_began = (months if is_first else self.year_ends) + 12.0, clock.time
             self.year_peak = self.year_billed = 0.0
 
+    @unchecked
     def _highest_mean(self, clock: Clock) -> float:
         """Of the billing intervals that this step touches. One that is still open counts with what it has so far."""
         length = self.billing_interval

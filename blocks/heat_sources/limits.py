@@ -84,6 +84,8 @@ class Limits(Block):
         if self.tripped or self.rest_left >= dt:
             return 0.0
         top = clamp(self.enable, 0.0, 1.0)
+        if self.ramp_time == 0.0 and self.rest_left + self.start_up_left == 0.0 and self.below_min_load == "cycle":
+            return clamp(supply, 0.0, capacity * top)
         first = min(max(self.last_load, self.min_load), top)
         load = max(ramped_energy(first, top, self._time_on_load(dt), self.ramp_time) / dt, min(PILOT_LOAD, top))
         spare = supply - capacity * self._start_up_share(dt)
@@ -109,7 +111,8 @@ class Limits(Block):
         on_load = self._time_on_load(dt)
         if on_load > 0.0:
             self._follow(taken / capacity * dt, on_load)
-        self.cycle_phase = self._next_phase(taken / capacity, dt) % 1.0
+        phase = self._next_phase(taken / capacity, dt)
+        self.cycle_phase = phase - math.floor(phase)
         self.start_up_left = max(self.start_up_left - (dt - self.rest_left), 0.0)
         self.running, self.rest_left = 1.0, 0.0
 
@@ -128,6 +131,8 @@ class Limits(Block):
         return max(dt - self.rest_left - self.start_up_left, 0.0)
 
     def _start_up_share(self, dt: float) -> float:
+        if self.start_up_left == 0.0:
+            return 0.0
         return self.start_up_load * clamp(dt - self.rest_left, 0.0, self.start_up_left) / dt
 
     def _forced_share(self, dt: float) -> float:

@@ -30,6 +30,7 @@ from dynsim import (
     Stored,
     clamp,
     enthalpy,
+    unchecked,
 )
 
 _PASSES = 3  # of Newton's method on the quadratic loss
@@ -174,8 +175,9 @@ class FlatPlateField(PlaneField):
         inlet = self.inlet.temperature
         mean = outlet = self.mean_temperature
         specific_heat = 0.0
-        for _ in range(_PASSES):
-            specific_heat = mean_heat_capacity(self.inlet, inlet, outlet)
+        for passes_left in range(_PASSES - 1, -1, -1):
+            if self.inlet.mass_flow > 0.0 or passes_left == 0:
+                specific_heat = mean_heat_capacity(self.inlet, inlet, outlet)
             mean, outlet = self._march(clock, inlet, mean, self.inlet.mass_flow * specific_heat)
         rise = specific_heat * (outlet - inlet) if self.gross_area > 0.0 else 0.0
         self.outlet.enthalpy = self.inlet.enthalpy + rise
@@ -184,12 +186,13 @@ class FlatPlateField(PlaneField):
         self.optical_loss = self.irradiation - self.gross_area * self.absorbed + self.defocused
         self.wanted_flow = min(self._wanted_flow(clock, inlet), max(self.max_flow, 0.0))
 
+    @unchecked
     def commit(self, clock: Clock) -> None:
         check_liquid(self.inlet, self.outlet, self.highest_liquid)
         total = 0.0
-        for index in range(self.elements):
-            self.temperature[index] = self.next_temperature[index]
-            total += self.temperature[index]
+        for index in range(len(self.temperature)):
+            self.temperature[index] = own = self.next_temperature[index]
+            total += own
         self.mean_temperature = total / self.elements
         self.stored = self.gross_area * self.thermal_capacity * self.mean_temperature
 
@@ -197,6 +200,7 @@ class FlatPlateField(PlaneField):
         """The tangent to the loss at an excess over the air: its slope, and its value at no excess."""
         return self.linear_loss + 2.0 * self.quadratic_loss * abs(excess), -self.quadratic_loss * excess * abs(excess)
 
+    @unchecked
     def _march(self, clock: Clock, inlet: float, mean_guess: float, capacity_rate: float) -> tuple[float, float]:
         """Follow the fluid through the elements. Sets the losses, and returns the mean and the outlet temperature."""
         air, area = clock.ambient_temperature, self.gross_area / self.elements
@@ -211,16 +215,20 @@ class FlatPlateField(PlaneField):
             mean_gap = closed / transfer_units
         sun = 0.0 if self.tripped else self.absorbed * clamp(self.focus, 0.0, 1.0)
         fluid, total, shed, protection = inlet, 0.0, 0.0, 0.0
-        for index in range(self.elements):
-            at_rest = (sun - offset + slope * air + inertia * self.temperature[index]) / conductance
-            too_hot = clamp(at_rest - fluid - (self.max_temperature - fluid) / closed, 0.0, sun / conductance)
-            too_cold = max(min(fluid + (self.min_temperature - fluid) / closed, self.min_temperature) - at_rest, 0.0)
-            at_rest += too_cold - too_hot
-            self.next_temperature[index] = at_rest + (fluid - at_rest) * mean_gap
-            fluid += (at_rest - fluid) * closed
-            total += self.next_temperature[index]
-            shed += too_hot
-            protection += too_cold
+        per_conductance, still_open = 1.0 / conductance, 1.0 - closed
+        from_outside, remembered = (sun - offset + slope * air) * per_conductance, inertia * per_conductance
+        for index in range(len(self.temperature)):
+            at_rest = from_outside + remembered * self.temperature[index]
+            leaving = still_open * fluid + closed * at_rest
+            if leaving > self.max_temperature or leaving < self.min_temperature:
+                too_hot = clamp(at_rest - fluid - (self.max_temperature - fluid) / closed, 0.0, sun / conductance)
+                lowest = min(fluid + (self.min_temperature - fluid) / closed, self.min_temperature)
+                too_cold = max(lowest - at_rest, 0.0)
+                at_rest += too_cold - too_hot
+                leaving = fluid + (at_rest - fluid) * closed
+                shed, protection = shed + too_hot, protection + too_cold
+            self.next_temperature[index] = own = at_rest + (fluid - at_rest) * mean_gap
+            fluid, total = leaving, total + own
         mean = total / self.elements
         self.defocused = shed * conductance * area + (self.absorbed - sun) * self.gross_area
         self.freeze_protection = protection * conductance * area

@@ -34,10 +34,12 @@ def march(
         entering = highest if power > 0.0 else max(enthalpy(tube.inlet, ambient), lowest)
     elif mass == 0.0:
         offset = 0.5 * power * length / flow
-    absorbed = lost = traced = 0.0
+    absorbed = lost = traced = foreseen = stride = last_stride = 0.0
     for index in range(1 if idle else count):
         start = starts[index] if mass > 0.0 else 0.0
-        guess = entering + offset
+        # A guess made one element ahead need not wait for its neighbour, so the processor works on two at a time.
+        guess = foreseen if index > 1 else entering + offset
+        foreseen = entering + 2.0 * stride - last_stride
         if mass > 0.0:
             guess = 0.5 * (entering + start) if flow > 0.0 else start
         guess = max(min(guess, highest), lowest)
@@ -79,6 +81,8 @@ def march(
         lost += effective_length * u_loss * mean_excess + (length - effective_length) * taken
         absorbed += taken * length
         traced += trace
+        to_next_mean = leaving - entering + offset
+        stride, last_stride = to_next_mean, stride if index > 0 else to_next_mean
         ends[index], entering = end, leaving
     if not idle:
         return entering, absorbed, lost, traced

@@ -103,6 +103,13 @@ class Kettle(Block):
     coldest_outlet = Internal("degC")
     coldest_enthalpy = Internal()
     highest_enthalpy = Internal()
+    # Most repeats of a step only change the heat taken. So two dear results are kept, with what they hold for.
+    rating = Internal("W")
+    rated_flow = Internal()
+    rated_enthalpy = Internal()
+    sized_flow = Internal("kg/s")
+    sized_supply = Internal()
+    sized_demand = Internal()
 
     def setup(self, dt: float) -> None:
         self.steam_temperature, self.heat_per_mass, _ = steam_raising(self.steam_pressure, self.condensate_temperature)
@@ -124,12 +131,10 @@ class Kettle(Block):
         self.highest_enthalpy = highest_liquid_enthalpy(self.inlet.fluid)
 
     def step(self, clock: Clock) -> None:
-        flow, entering = self.inlet.mass_flow, self.inlet.temperature
-        drop, glide = self.inlet.enthalpy - self.coldest_enthalpy, entering - self.coldest_outlet
-        available = 0.0
-        if flow > 0.0 and drop > 0.0 and glide > 0.0:
-            units = self.heat_transfer_coefficient * self.area * glide / (flow * drop)
-            available = flow * drop * min((entering - self.steam_temperature) / glide * (1.0 - math.exp(-units)), 1.0)
+        flow = self.inlet.mass_flow
+        if flow != self.rated_flow or self.inlet.enthalpy != self.rated_enthalpy:
+            self.rated_flow, self.rated_enthalpy, self.rating = flow, self.inlet.enthalpy, self._most_heat()
+        available = self.rating
         if math.isnan(self.demand):
             raised = clamp(self.heat.power, 0.0, available)
         else:
@@ -138,15 +143,27 @@ class Kettle(Block):
         self.delivered = clamp(self.heat.power, 0.0, available)
         self.dumped, self.steam_flow = raised - self.delivered, raised / self.heat_per_mass
         self.outlet.enthalpy = self.inlet.enthalpy - raised / flow if flow > 0.0 else self.coldest_enthalpy
-        self.wanted_flow = self._flow_for(entering if math.isnan(self.supply_temperature) else self.supply_temperature)
+        supply = self.inlet.temperature if math.isnan(self.supply_temperature) else self.supply_temperature
+        if supply != self.sized_supply or self.demand != self.sized_demand:
+            self.sized_supply, self.sized_demand, self.sized_flow = supply, self.demand, self._flow_for(supply)
+        self.wanted_flow = self.sized_flow
 
     def commit(self, clock: Clock) -> None:
+        self.rated_flow = self.sized_supply = math.nan  # a setting may change before the next step
         if self.inlet.enthalpy > self.highest_enthalpy and self.inlet.mass_flow > 0.0:
             fail(
                 "it is fed with steam at {:.1f} degC, but its tubes hold only liquids; "
                 "to boil water with steam, take a HeatExchanger",
                 self.inlet.temperature,
             )
+
+    def _most_heat(self) -> float:
+        flow, entering = self.inlet.mass_flow, self.inlet.temperature
+        drop, glide = self.inlet.enthalpy - self.coldest_enthalpy, entering - self.coldest_outlet
+        if not (flow > 0.0 and drop > 0.0 and glide > 0.0):
+            return 0.0
+        units = self.heat_transfer_coefficient * self.area * glide / (flow * drop)
+        return flow * drop * min((entering - self.steam_temperature) / glide * (1.0 - math.exp(-units)), 1.0)
 
     def _flow_for(self, supply: float) -> float:
         glide = supply - self.coldest_outlet

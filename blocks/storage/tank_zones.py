@@ -13,6 +13,9 @@ _COURANT = 0.75
 _FEWEST_EXPLICIT_SUBSTEPS = 200
 _SUBSTEPS_PER_ZONE = 10
 
+#: What ports bring into a zone: its `renewal` by them, and its `feed`.
+Inflow = tuple[float, float]
+
 
 @unchecked
 def _stage(
@@ -102,25 +105,85 @@ def advect(
 
 
 @unchecked
+def _plug_substep(
+    start: np.ndarray, end: np.ndarray, span: float, net: float, head: Inflow, tail: Inflow
+) -> tuple[float, float]:
+    """The three stages of `advect` in one pass along the flow. Returns the means of its first and its last zone."""
+    last, rate, third, half = len(start) - 1, abs(net), span * (1.0 / 3.0), span * 0.5
+    zone, direction = (0, 1) if net >= 0.0 else (last, -1)
+    renewal, feed = head
+    own = start[zone]
+    early = own + third * (feed - renewal * own)
+    head_mean = mean = own + half * (feed - renewal * early)
+    end[zone] = own + span * (feed - renewal * mean)
+    for _ in range(last - 1):
+        zone += direction
+        upstream, upstream_early, upstream_mean, own = own, early, mean, start[zone]
+        early = own + (third * rate) * (upstream - own)
+        mean = own + (half * rate) * (upstream_early - early)
+        end[zone] = own + (span * rate) * (upstream_mean - mean)
+    zone, renewal, feed = zone + direction, tail[0] + rate, tail[1]
+    upstream, own = own, start[zone]
+    tail_early = own + third * (feed + rate * upstream - renewal * own)
+    tail_mean = own + half * (feed + rate * early - renewal * tail_early)
+    end[zone] = own + span * (feed + rate * mean - renewal * tail_mean)
+    return head_mean, tail_mean
+
+
+@unchecked
+def advect_end_to_end(
+    start: np.ndarray, end: np.ndarray, mean: np.ndarray, dt: float, downwards: float, top: Inflow, bottom: Inflow
+) -> bool:
+    """The same as `advect`, but much quicker, if only the top and bottom zones have ports. Only they get a `mean`.
+
+    One net flow then crosses all faces. Returns False, having done nothing, if it would take an implicit step.
+    """
+    head, tail = (top, bottom) if downwards >= 0.0 else (bottom, top)
+    fastest = max(head[0], tail[0] + abs(downwards))
+    if fastest * dt <= _COURANT:
+        head_mean, tail_mean = _plug_substep(start, end, dt, downwards, head, tail)
+    elif fastest * dt < _COURANT * _FEWEST_EXPLICIT_SUBSTEPS:
+        head_mean, tail_mean, left, longest = 0.0, 0.0, dt, _COURANT / fastest
+        while left > 0.0:
+            span = min(left, longest)
+            means = _plug_substep(start if left == dt else end, end, span, downwards, head, tail)
+            head_mean, tail_mean = head_mean + span / dt * means[0], tail_mean + span / dt * means[1]
+            left -= span
+    else:
+        return False
+    mean[0], mean[len(mean) - 1] = (head_mean, tail_mean) if downwards >= 0.0 else (tail_mean, head_mean)
+    return True
+
+
+@unchecked
 def mix_inversions(enthalpies: np.ndarray, sums: np.ndarray, counts: np.ndarray) -> None:
     """Mix each run of zones that is warmer below than above, in place. `sums` and `counts` are scratch."""
-    is_stable = True
-    for i in range(1, len(enthalpies)):
-        is_stable &= enthalpies[i] <= enthalpies[i - 1]
-    if is_stable:
+    lowest = len(enthalpies) - 1
+    while lowest > 0 and enthalpies[lowest] <= enthalpies[lowest - 1]:
+        lowest -= 1
+    if lowest == 0:
         return
-    layers = 0
-    for i in range(len(enthalpies)):
-        total, count = enthalpies[i], 1.0
-        while layers > 0 and total * counts[layers - 1] > sums[layers - 1] * count:
-            layers -= 1
-            total += sums[layers]
-            count += counts[layers]
-        sums[layers], counts[layers] = total, count
-        layers += 1
-    zone = 0
-    for layer in range(layers):
-        mixed = sums[layer] / counts[layer]
-        for _ in range(int(counts[layer])):
+    # The layer that is growing has a `total` and a `count`. Those above it are stacked in the scratch arrays.
+    layers, total, count, zone = 0, enthalpies[0], 1.0, 1
+    while zone < len(enthalpies):
+        own = enthalpies[zone]
+        if own * count > total:
+            total, count = total + own, count + 1.0
+            while layers > 0 and total * counts[layers - 1] > sums[layers - 1] * count:
+                layers -= 1
+                total, count = total + sums[layers], count + counts[layers]
+        elif zone > lowest:
+            break
+        else:
+            sums[layers], counts[layers] = total, count
+            layers, total, count = layers + 1, own, 1.0
+        zone += 1
+    while True:
+        mixed = total / count
+        while count > 0.0:
+            zone, count = zone - 1, count - 1.0
             enthalpies[zone] = mixed
-            zone += 1
+        if layers == 0:
+            return
+        layers -= 1
+        total, count = sums[layers], counts[layers]

@@ -68,7 +68,7 @@ class FineVessel(Vessel):
 
     def setup(self, dt: float) -> None:
         super().setup(dt)
-        zones = len(self.end)
+        zones, self.is_end_to_end = len(self.end), 0  # that short cut takes explicit substeps
         ports = {zone for circuit in self.circuits for zone in (circuit.inlet_zone, circuit.outlet_zone)}
         self.junctions = np.array(sorted(ports | {0, zones - 1}), dtype=float)
         self.inflow, self.late_excess = np.zeros((2, len(self.junctions)))

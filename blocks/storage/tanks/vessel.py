@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from blocks.hydraulics.immersed import VAPOUR_MARGIN, end_of_liquid
-from blocks.storage.tank_zones import advect, implicit_step, mix_inversions
+from blocks.storage.tank_zones import advect, advect_end_to_end, implicit_step, mix_inversions
 from blocks.storage.tanks.parts import Circuit, Sensor, TankCoil, TankHeater
 from dynsim import (
     Block,
@@ -96,6 +96,7 @@ class Vessel(Block):
     loss_conductance = Internal("W/K, of each zone", array=True)
     conduction_length = Internal("m: the cross-section over the height of a zone")
     is_stiff = Internal("whether loss and conduction need an implicit step", integer=True)
+    is_end_to_end = Internal("whether only the top and bottom zones have ports", integer=True)
     # Working space: see tank_zones.
     end = Internal(array=True)
     mean = Internal(array=True)
@@ -125,8 +126,12 @@ class Vessel(Block):
             circuit.inlet_zone = self._zone_at(height)
             circuit.outlet_zone = self._zone_at(circuit.outlet_height)
             circuit.outlet.enthalpy = float(self.zone_enthalpy[circuit.outlet_zone])
+        ports = {zone for circuit in self.circuits for zone in (circuit.inlet_zone, circuit.outlet_zone)}
+        finds_level = any(circuit.inlet_height == "auto" for circuit in self.circuits)
+        self.is_end_to_end = int(len(self.end) > 1 and ports <= {0, len(self.end) - 1} and not finds_level)
         for sensor in self.sensors:
             self._place_sensor(sensor)
+        self.end = self.zone_enthalpy.copy()
         self.take_readings()
 
     def _fluid(self) -> Fluid:
@@ -290,6 +295,8 @@ class Vessel(Block):
     @unchecked
     def move(self, start: np.ndarray, span: float) -> None:
         """Let the circuits flow for a time, which gives the zones' enthalpies at its `end`, and their `mean`."""
+        if self.is_end_to_end and self.move_end_to_end(start, span):
+            return
         flow = 0.0
         for circuit in self.circuits:
             flow += circuit.inlet.mass_flow
@@ -299,6 +306,19 @@ class Vessel(Block):
             end, mean = self.end, self.mean
             for i in range(len(start)):
                 end[i], mean[i] = start[i], start[i]
+
+    @unchecked
+    def move_end_to_end(self, start: np.ndarray, span: float) -> bool:
+        top, bottom, drawn_from_top, per_mass = (0.0, 0.0), (0.0, 0.0), 0.0, 1.0 / self.zone_mass
+        for circuit in self.circuits:
+            rate = circuit.inlet.mass_flow * per_mass
+            if circuit.inlet_zone == 0:
+                top = top[0] + rate, top[1] + rate * circuit.inlet.enthalpy
+            else:
+                bottom = bottom[0] + rate, bottom[1] + rate * circuit.inlet.enthalpy
+            if circuit.outlet_zone == 0:
+                drawn_from_top += rate
+        return advect_end_to_end(start, self.end, self.mean, span, top[0] - drawn_from_top, top, bottom)
 
     @unchecked
     def carry(self, start: np.ndarray, span: float, fastest: float) -> None:
@@ -366,8 +386,6 @@ class Vessel(Block):
     @unchecked
     def accept(self) -> None:
         self.mix()
-        for i in range(len(self.end)):
-            self.zone_enthalpy[i] = self.end[i]
         self.take_readings()
         self.refuse_boiling(0)
 
@@ -382,13 +400,15 @@ class Vessel(Block):
 
     @unchecked
     def take_readings(self) -> None:
-        port, total = self.contents(), 0.0
-        for i in range(len(self.zone_enthalpy)):
-            self.temperature[i] = temperature(port, self.zone_enthalpy[i])
-            total += self.zone_enthalpy[i]
-        self.stored = total * self.zone_mass
+        """Take the zones' enthalpies from `end`, and work out all that follows from them."""
+        port, total, owed = self.contents(), 0.0, 0.0
+        for i in range(len(self.end)):
+            self.zone_enthalpy[i] = own = self.end[i]
+            self.temperature[i] = temperature(port, own)
+            total += own
         for circuit in self.circuits:
-            self.stored += circuit.owed
+            owed += circuit.owed
+        self.stored = total * self.zone_mass + owed
         for sensor in self.sensors:
             reading = self.temperature[sensor.zone]
             if sensor.lower_share > 0.0:

@@ -61,16 +61,24 @@ def _settle_outlets(machine: Any, index: int) -> None:
 
 
 @unchecked
-def run(machine: Any, index: int) -> int:
-    """Call one routine and pass its changes on. Returns as `notify` does."""
+def call(machine: Any, index: int) -> bool:
     routine = machine.routines[index]
-    has_outlets = routine.end_outlet > 0
-    if has_outlets:
+    return call_routine(machine, routine.function, routine.record, machine.clock_address) or stop(
+        machine, RAISED, index
+    )
+
+
+@unchecked
+def run(machine: Any, index: int) -> int:
+    """Call one block's step and pass its changes on. Returns as `notify` does."""
+    routine = machine.routines[index]
+    if routine.end_outlet == 0:
+        if not call(machine, index):
+            return -1
+    else:
         for row in range(routine.first_outlet, routine.end_outlet):
             machine.outlets[row].guess = machine.values[machine.outlets[row].cell]
-    if not call_routine(machine, routine.function, routine.record, machine.clock_address):
-        stop(machine, RAISED, index)
-        return -1
-    if has_outlets:
+        if not call(machine, index):
+            return -1
         _settle_outlets(machine, index)
     return notify(machine, routine.first_watch, routine.end_watch)

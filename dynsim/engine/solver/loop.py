@@ -4,7 +4,7 @@ from typing import Any
 
 from dynsim.engine.jit.primitives import call_routine, lowest_bit
 from dynsim.engine.solver import tables
-from dynsim.engine.solver.calls import HUGE, notify, run, stop
+from dynsim.engine.solver.calls import HUGE, call, notify, run, stop
 from dynsim.engine.solver.tables import WORD_BITS
 from dynsim.inputs import WEATHER_COLUMNS
 from dynsim.model.equations import unchecked
@@ -16,10 +16,11 @@ _TRICKLE = 1e-9  # kg/s, below which a stream's range does not matter
 
 @unchecked
 def _run_each(machine: Any, first: int, count: int) -> bool:
-    for routine in range(first, first + count):  # noqa: SIM110 - numba has no generator expressions
-        if run(machine, routine) < 0:
+    """Run some begins or commits. Their watches lie side by side, and nothing need hear of them until all have run."""
+    for index in range(first, first + count):
+        if not call(machine, index):
             return False
-    return True
+    return notify(machine, machine.routines[first].first_watch, machine.routines[first + count].first_watch) >= 0
 
 
 @unchecked
