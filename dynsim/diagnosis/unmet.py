@@ -191,6 +191,8 @@ class _Causes:
         flow, arriving = self._at(port, "mass_flow"), self._at(port, "temperature")
         is_still = flow <= 1e-9
         found = [(self._share(is_still), "there was no flow")]
+        if hasattr(self._assembly.blocks[port.block], "_draws"):
+            return self._in_steam_line(port, flow)
         if (name := _needed_temperature(self._assembly, self._shortfall.block)) is None:
             stream = f"{number_text(self._mean(flow, ~is_still))} kg/s at {self._mean(arriving, ~is_still):.0f} degC"
             return [*found, (self._share(~is_still), f"the supply of {stream} had too little flow or was {self._off}")]
@@ -211,6 +213,11 @@ class _Causes:
             self._off_temperature(is_off, arriving, needed),
             (self._share(is_thin), f"there was too little flow ({number_text(self._mean(flow, is_thin))} kg/s)"),
         ]
+
+    def _in_steam_line(self, port: Port, flow: np.ndarray) -> list[tuple[float, str]]:
+        is_water = (flow > 1e-9) & (self._at(port, "enthalpy") < sum(port.fluid.saturation()[1:]) / 2)
+        left = f"only {number_text(self._mean(flow, ~is_water) * 3.6)} t/h of steam on average was left for it"
+        return [(self._share(is_water), "its line brought mostly water"), (self._share(~is_water), left)]
 
     def _at_heat_port(self, port: Port) -> list[tuple[float, str]]:
         offered, needed = self._at(port, "temperature"), self._at(port, "needed_temperature")

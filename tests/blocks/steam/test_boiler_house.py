@@ -82,7 +82,7 @@ def test_a_shortage_is_shared_in_the_order_of_the_connections_and_explained(hous
     assert results.summary["unmet_MWh"] == pytest.approx(results.summary["demand_MWh"] * 0.4 / 1.4, rel=1e-3)
     assert results.summary["heat_by_source_MWh"] == {"boiler": pytest.approx(results.summary["heat_delivered_MWh"])}
     (note,) = (each for each in results.notes if "demand of a went unmet" in each)
-    assert "boiler was at its limit" in note
+    assert "Only 1.08 t/h of steam" in note and "boiler was at its limit" in note
 
 
 def test_a_main_takes_recovered_steam_then_its_supplies_in_order(house):
@@ -204,3 +204,13 @@ def test_the_usual_slips_are_told_what_to_write(house):
         house({"a": "{type: SteamDemand, flow: 1 t/h}"}, "boiler -> a")
     with pytest.raises(InputError, match="through a CondensateTank"):
         house({"other": "SteamGenerator", "a": user(1)}, "boiler -> a -> other -> tank")
+
+
+def test_water_in_a_steam_line_is_named_as_the_cause(house):
+    blocks = {
+        "main": "{type: SteamMain, pressure: 10 bar}",
+        "water": f"{{type: FluidSource, flow: 5 kg/s, temperature: 150 degC, fluid: {TEN_BAR}}}",
+    }
+    results = house(blocks | {"a": user(1)}, "boiler -> main -> a -> tank", "water -> main.recovered")
+    assert results.summary["heat_delivered_MWh"] == 0
+    assert any("Its line brought mostly water" in each for each in results.notes)
