@@ -2,7 +2,15 @@
 
 from typing import NamedTuple
 
-from blocks.heat_pumps.streams import SETTLED, boiling_limit, change_of, freezing_limit, low_mean, wanted_flow
+from blocks.heat_pumps.streams import (
+    SETTLED,
+    boiling_limit,
+    change_of,
+    following_flow,
+    freezing_limit,
+    low_mean,
+    wanted_flow,
+)
 from blocks.steam.phases import highest_liquid_enthalpy, stop_on_vapour
 from dynsim import (
     KELVIN,
@@ -208,10 +216,14 @@ class AbsorptionChiller(Block):
         most = clamp(self.enable, 0.0, 1.0) * self.capacity
         most *= clamp(self.drive_inlet.temperature - self.min_drive_temperature, 0.0, 1.0)
         cooling = min(most, self.source_inlet.mass_flow * self.source_room)
-        driving = cooling * (self.drive_slope * self.full_difference + self.drive_offset) / self.capacity
+        per_cooling = (self.drive_slope * self.full_difference + self.drive_offset) / self.capacity
         self.wanted_source_flow = wanted_flow(self.source_inlet, most, self.source_room, self.glide, True)
-        self.wanted_sink_flow = wanted_flow(self.sink_inlet, cooling + driving, self.sink_room, self.glide, False)
-        self.wanted_drive_flow = wanted_flow(self.drive_inlet, driving, self.drive_room, self.drive_glide, False)
+        self.wanted_sink_flow = (1.0 + per_cooling) * following_flow(
+            self.sink_inlet, cooling, most, self.sink_room, self.glide
+        )
+        self.wanted_drive_flow = per_cooling * following_flow(
+            self.drive_inlet, cooling, most, self.drive_room, self.drive_glide
+        )
 
     def commit(self, clock: Clock) -> None:
         stop_on_vapour(self.drive_inlet, self.drive_outlet, self.highest_liquid)

@@ -10,6 +10,8 @@ from blocks.heat_pumps.streams import (
     boiling_limit,
     change_of,
     damping,
+    fade,
+    following_flow,
     freezing_limit,
     low_mean,
     wanted_flow,
@@ -217,7 +219,7 @@ class HeatPump(LimitedSource):
             if self.heat.connected:
                 # A heat port takes only what is on offer, so a source that stood still would never be asked to flow.
                 sink_allows = max(sink_allows, _STANDBY_SHARE * most)
-            self._ask_for_flows(most, share, min(sink_allows, most), min(source_allows, most), set_rise, set_drop)
+            self._ask_for_flows(most, share, min(sink_allows, most), min(source_allows, most))
 
     def commit(self, clock: Clock) -> None:
         self.advance(self.rated, self.delivered, clock.dt)
@@ -315,19 +317,27 @@ class HeatPump(LimitedSource):
         elif not self.source_inlet.connected:
             self.ambient_heat = made * share
 
-    def _ask_for_flows(
-        self, most: float, share: float, sink_takes: float, source_gives: float, set_rise: float, set_drop: float
-    ) -> None:
+    def _ask_for_flows(self, most: float, share: float, sink_takes: float, source_gives: float) -> None:
         """A leading side's flow carries all the capacity, and the other's what that calls for, so neither waits."""
-        self.wanted_sink_flow = self.wanted_source_flow = 0.0
-        if self.sink_inlet.connected:
-            has_aim = self.led_by != "cold" and not math.isnan(self.supply_temperature)
-            heat = source_gives if self.led_by == "cold" else most
-            self.wanted_sink_flow = wanted_flow(self.sink_inlet, heat, set_rise, self.glide, has_aim)
-        if self.source_inlet.connected:
-            has_aim = self.led_by != "heat" and not math.isnan(self.chilled_temperature)
-            heat = share * (sink_takes if self.led_by == "heat" else most)
-            self.wanted_source_flow = wanted_flow(self.source_inlet, heat, set_drop, self.glide, has_aim)
+        cold, hot = self.source_inlet, self.sink_inlet
+        set_drop, most_drop = self._drops()
+        set_rise, most_rise = self._rises()
+        if self.led_by == "both":
+            # Each side also flows for as long as the other has not reached its set point.
+            sink_takes, source_gives = most * fade(hot, set_rise), most * fade(cold, set_drop)
+        sink_flow = source_flow = 0.0
+        if hot.connected:
+            if self.led_by != "cold":
+                sink_flow = wanted_flow(hot, most, set_rise, self.glide, not math.isnan(self.supply_temperature))
+            if self.led_by != "heat":
+                sink_flow = max(sink_flow, following_flow(hot, source_gives, most, most_rise, self.glide))
+        if cold.connected:
+            if self.led_by != "heat":
+                has_aim = not math.isnan(self.chilled_temperature)
+                source_flow = wanted_flow(cold, share * most, set_drop, self.glide, has_aim)
+            if self.led_by != "cold":
+                source_flow = max(source_flow, share * following_flow(cold, sink_takes, most, most_drop, self.glide))
+        self.wanted_sink_flow, self.wanted_source_flow = sink_flow, source_flow
 
 
 class CarnotHeatPump(HeatPump):

@@ -10,6 +10,7 @@ SETTLED = 1e-10  # K
 _PLAIN_PASSES = 12
 _BOILING_MARGIN, _FREEZING_MARGIN = 0.5, 2.0  # K
 _FADE_OUT = 0.5  # K
+_ROOM_USED = 0.7
 
 
 def boiling_limit(port: Any, name: str = "", set_point: Any = None) -> float:
@@ -53,11 +54,20 @@ def damping(passes: int) -> float:
     return 1.0 if passes < _PLAIN_PASSES else 0.25
 
 
-def wanted_flow(port: Any, heat: float, room: float, glide: float, has_aim: bool) -> float:
-    """The flow that carries `heat` over all the `room` in J/kg if that is the aim, and over `glide` in K at least.
+def fade(port: Any, room: float) -> float:
+    """1 while a stream has `room` in J/kg to change by, and down to 0 with the last of it."""
+    return clamp(room / (_FADE_OUT * heat_capacity(port, port.enthalpy)), 0.0, 1.0)
 
-    It fades to nothing with the last of the room.
+
+def wanted_flow(port: Any, heat: float, room: float, glide: float, has_aim: bool) -> float:
+    """The flow that carries `heat` over all the `room` in J/kg if that is the aim, and over `glide` in K at least."""
+    return heat / max(room if has_aim else 0.0, glide * heat_capacity(port, port.enthalpy)) * fade(port, room)
+
+
+def following_flow(port: Any, heat: float, most_heat: float, room: float, glide: float) -> float:
+    """The flow that carries `heat` over `glide` in K. Short of `room` it rises, up to the flow for `most_heat`.
+
+    It always leaves some room, or a consumer that takes only what is on offer would wind it down to nothing.
     """
-    per_kelvin = heat_capacity(port, port.enthalpy)
-    change = max(room if has_aim else 0.0, glide * per_kelvin)
-    return heat / change * clamp(room / (_FADE_OUT * per_kelvin), 0.0, 1.0)
+    change = glide * heat_capacity(port, port.enthalpy)
+    return min(heat / clamp(_ROOM_USED * room, 1.0, change), most_heat / change) * fade(port, room)

@@ -65,8 +65,7 @@ economics: {lifetime: 20 years, discount_rate: 5 %}
 reference:
   blocks:
     gas: {type: FuelSupply, price: 70 EUR/MWh, emission: 202 kg/MWh}
-    small_boiler: {type: FuelBoiler, capacity: 50 kW, specific_cost: 100 EUR/kW}
-    boiler: {type: FuelBoiler, capacity: 150 kW, specific_cost: 100 EUR/kW}
+    boiler: {type: FuelBoiler, capacity: 200 kW, specific_cost: 100 EUR/kW}
     washing: {type: HeatDemand, demand: *washing, temperature: 55 degC}
     dryer: {type: HeatDemand, demand: *drying, temperature: 50 degC}
-  connections: [gas -> boiler -> washing, gas -> small_boiler -> dryer]
+  connections: [gas -> boiler -> washing, boiler -> dryer]

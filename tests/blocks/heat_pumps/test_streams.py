@@ -166,6 +166,30 @@ def test_two_pumps_that_follow_its_wanted_flows_start_from_rest(tmp_path):
     assert glide == pytest.approx(5, abs=0.03)
 
 
+@pytest.mark.parametrize(("cold", "hot"), [(25, 55), (12, 40)])
+def test_led_by_both_either_sides_need_starts_both_pumps(cold, hot, tmp_path):
+    plant = plant_of(tmp_path, PUMPED)
+    for key, value in {"led_by": "both", "chilled_temperature": 15}.items():
+        plant.set(f"hp.{key}", value)
+    plant.set("cold.initial_temperature", cold)
+    plant.set("hot.initial_temperature", hot)
+    results = dynsim.simulate(plant, days=0.125, step="1 h", record="*")
+    assert results.array("hp.delivered") == pytest.approx(1e5)
+
+
+def test_a_source_near_its_limit_still_serves_a_heat_port(tmp_path):
+    text = """
+    blocks:
+      well: {type: FluidSource, temperature: 8 degC, fluid: water}
+      hp: {type: CarnotHeatPump, capacity: 100 kW, chilled_temperature: 5 degC}
+      house: {type: HeatDemand, demand: 40 kW, temperature: 35 degC}
+      drain: FluidSink
+      grid: Grid
+    connections: [well -> hp.source -> drain, grid -> hp -> house, hp.wanted_source_flow -> well.flow]
+    """
+    assert dynsim.simulate(plant_of(tmp_path, text), days=1).summary["heat_delivered_MWh"] == pytest.approx(0.96)
+
+
 def test_half_a_passage_is_reported(tmp_path):
     with pytest.raises(InputError, match=r"hp\.sink_outlet is not connected"):
         plant_of(tmp_path, PUMPED.replace("hp.sink -> hot.discharge", "hp.sink\n  - hot.discharge")).check()
