@@ -4,6 +4,8 @@ Flow between zones is the linear system dh/dt = above h[i-1] + below h[i+1] - re
 `below` and `renewal` are mass flows over the mass of a zone.
 """
 
+import math
+
 import numpy as np
 
 from dynsim import unchecked
@@ -15,6 +17,14 @@ _SUBSTEPS_PER_ZONE = 10
 
 #: What ports bring into a zone: its `renewal` by them, and its `feed`.
 Inflow = tuple[float, float]
+
+
+@unchecked
+def growth(x: float) -> float:
+    """e^x - 1, with x at most 15. The series is as exact for the usual small x, and much quicker."""
+    if x < 0.01:
+        return x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0 + x * (1.0 / 720.0))))))
+    return math.expm1(min(x, 15.0))
 
 
 @unchecked

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from blocks.hydraulics.immersed import VAPOUR_MARGIN, end_of_liquid
-from blocks.storage.tank_zones import advect, advect_end_to_end, implicit_step, mix_inversions
+from blocks.storage.tank_zones import advect, advect_end_to_end, growth, implicit_step, mix_inversions
 from blocks.storage.tanks.parts import Circuit, Sensor, TankCoil, TankHeater
 from dynsim import (
     Block,
@@ -257,30 +257,29 @@ class Vessel(Block):
                 enthalpies[i] += per_watt * made_up
                 self.freeze_protection += made_up
 
+    @unchecked
     def lose_heat_implicitly(self, ambient: float, dt: float) -> None:
-        port, enthalpies, to_ambient = self.contents(), self.zone_enthalpy, self.second
+        port, enthalpies, to_ambient, floor = self.contents(), self.zone_enthalpy, self.second, self.end
+        above, below, renewal, feed = self.above, self.below, self.renewal, self.feed
         outside, from_above, last = enthalpy(port, ambient), 0.0, len(enthalpies) - 1
-        for i in range(len(enthalpies)):
-            own_capacity = heat_capacity(port, enthalpies[i])
+        per_mass, per_time = 1.0 / self.zone_mass, 1.0 / dt
+        for i in range(last + 1):
+            per_capacity = 1.0 / heat_capacity(port, enthalpies[i])
             excess = self.temperature[i] - ambient
-            mean_capacity = (enthalpies[i] - outside) / excess if abs(excess) > 1e-3 else own_capacity
+            per_mean_capacity = excess / (enthalpies[i] - outside) if abs(excess) > 1e-3 else per_capacity
             # Stretched so that a backward Euler step gives a lone zone's exponential decay exactly.
-            decay = self.loss_conductance[i] * dt / (self.zone_mass * mean_capacity)
-            to_ambient[i] = math.expm1(min(decay, 15.0)) / dt
-            downwards = self.conductance_below(i) / (self.zone_mass * own_capacity) if i < last else 0.0
-            self.above[i], self.below[i] = from_above, downwards
-            self.renewal[i] = from_above + downwards + to_ambient[i]
-            self.feed[i] = to_ambient[i] * outside
-            self.end[i] = min(enthalpies[i], self.lowest_enthalpy)
-            from_above = downwards
-        implicit_step(enthalpies, dt, self.above, self.below, self.renewal, self.feed, self.first)
+            to_ambient[i] = rate = growth(self.loss_conductance[i] * dt * per_mass * per_mean_capacity) * per_time
+            downwards = self.conductance_below(i) * per_mass * per_capacity if i < last else 0.0
+            above[i], below[i] = from_above, downwards
+            renewal[i], feed[i] = from_above + downwards + rate, rate * outside
+            floor[i], from_above = min(enthalpies[i], self.lowest_enthalpy), downwards
+        implicit_step(enthalpies, dt, above, below, renewal, feed, self.first)
         loss, protection = 0.0, 0.0
-        for i in range(len(enthalpies)):
-            lost = to_ambient[i] * (enthalpies[i] - outside)
-            made_up = max(self.end[i] - enthalpies[i], 0.0) / dt if outside < self.end[i] else 0.0
-            enthalpies[i] += made_up * dt
-            loss += lost
-            protection += made_up
+        for i in range(last + 1):
+            loss += to_ambient[i] * (enthalpies[i] - outside)
+            if enthalpies[i] < floor[i] and outside < floor[i]:
+                protection += (floor[i] - enthalpies[i]) * per_time
+                enthalpies[i] = floor[i]
         self.loss = loss * self.zone_mass
         self.freeze_protection = protection * self.zone_mass
 

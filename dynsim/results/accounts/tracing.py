@@ -5,7 +5,7 @@ import functools
 from collections.abc import Callable, Iterable, Mapping
 from typing import TypeVar
 
-from dynsim.model.block import Block, Parts
+from dynsim.model.block import Block
 from dynsim.model.fields import Gain, Loss
 from dynsim.model.ports import ELECTRICITY, FLUID, FUEL, HEAT, PortField
 from dynsim.results.accounts.audit import LOSS, OUTSIDE, STORED, Flow
@@ -44,8 +44,7 @@ def accounts_of(kind: type[Block]) -> frozenset[str | None]:
 @once_per_type
 def makes_heat(kind: type[Block]) -> bool:
     """Whether the block is listed among the sources even if it never ran."""
-    holders = [kind, *(field.part for field in kind._fields.values() if isinstance(field, Parts))]
-    ports = [field for holder in holders for field in holder._fields.values() if isinstance(field, PortField)]
+    ports = [field for field in kind._fields.values() if isinstance(field, PortField)]
     is_driven = "solar_irradiation" in accounts_of(kind) or any(
         port.is_inlet and port.kind in (ELECTRICITY, FUEL) for port in ports
     )

@@ -14,7 +14,7 @@ export const looseEnd = (/** @type {Block} */ block, /** @type {Pin} */ pin) => 
   unit: pin.unit,
 });
 
-export const takesMany = (/** @type {Pin} */ pin) => pin.many || (pin.out && pin.kind === "signal");
+export const takesMany = (/** @type {Pin} */ pin) => pin.many || (pin.out && ["signal", "heat"].includes(pin.kind));
 
 /** `moved` is the wire whose end is being carried, which no longer occupies its pin. */
 export function fits(/** @type {LooseEnd} */ end, /** @type {Block} */ block, /** @type {Pin} */ pin, moved) {
