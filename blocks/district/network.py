@@ -7,6 +7,7 @@ import numpy as np
 
 from blocks.boundaries.demands import shortfall
 from blocks.district.branches import Branch, buried_loss_coefficient, downstream_sums, keep_warm_flows, outwards_order
+from blocks.hydraulics.resistance import design_flow_setting, pressure_drop_setting
 from blocks.storage.exchange import check_in_range, mean_of_decay, refuse_steam
 from dynsim import (
     KELVIN,
@@ -76,6 +77,8 @@ class DistrictNetwork(Block):
     initial_temperature = Param("degC", "of the supply pipes; unset, 10 K above the least", default=None)
     specific_cost = Cost("EUR/m", "investment per length of trench")
     substation_cost = Cost("EUR/W", "further investment per design load")
+    pressure_drop = pressure_drop_setting()
+    design_flow = design_flow_setting()
     fluid = FluidParam()
 
     inlet = FluidIn("the supply")

@@ -6,6 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from blocks.ground.g_function import exponentials
+from blocks.hydraulics.resistance import design_flow_setting, pressure_drop_setting
 from blocks.storage.exchange import effectiveness, mean_heat_capacity, mean_of_decay, pay_off, refuse_steam
 from dynsim import (
     Block,
@@ -59,6 +60,8 @@ class Borefield(Block):
     ground_conductivity = Param("W/(m*K)", "conductivity of the ground", default=2.2, at_least=0.1, at_most=10)
     ground_heat_capacity = Param("J/(m^3*K)", "heat capacity of the ground per volume", default=2.3e6, at_least=5e5)
     specific_cost = Cost("EUR/m", "investment per length of borehole")
+    pressure_drop = pressure_drop_setting()
+    design_flow = design_flow_setting()
     fluid = FluidParam()
 
     inlet = FluidIn()

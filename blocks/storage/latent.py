@@ -3,6 +3,7 @@
 import math
 from typing import ClassVar
 
+from blocks.hydraulics.resistance import design_flow_setting, pressure_drop_setting
 from blocks.storage.exchange import effectiveness, mean_heat_capacity, pay_off, refuse_steam
 from dynsim import (
     Block,
@@ -35,6 +36,8 @@ class Coil(Part):
     """A stream through the material."""
 
     conductance_share = Param("1", "this coil's conductance over the store's `conductance`", default=1.0, above=0)
+    pressure_drop = pressure_drop_setting()
+    design_flow = design_flow_setting()
     fluid = FluidParam()
 
     inlet = FluidIn()

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from blocks.hydraulics.resistance import design_flow_setting, pressure_drop_setting
 from blocks.storage.exchange import check_in_range, refuse_steam
 from blocks.storage.tank_zones import implicit_step
 from dynsim import (
@@ -57,7 +58,7 @@ class PackedBed(Block):
 
     Heat passes through Wakao and Kaguei's film and a tenth of a particle's diameter. The front has its true width
     while the zones are at least half as many as the transfer units, and is wider otherwise. Zones lose heat and
-    conduct to their neighbours. There is no buoyancy and no pressure drop. The defaults are typical of rock.
+    conduct to their neighbours. There is no buoyancy. The defaults are typical of rock.
     """
 
     is_heat_source = False
@@ -76,6 +77,10 @@ class PackedBed(Block):
     loss_coefficient = Param("W/(m^2*K)", "heat loss per area of wall, lid and floor", default=0.3, at_least=0)
     ambient_temperature = Input("degC", "temperature around the bed; by default the weather's", default=None)
     specific_cost = Cost("EUR/m^3", "investment per volume")
+    charge_pressure_drop = pressure_drop_setting("charge_")
+    charge_design_flow = design_flow_setting("charge_")
+    discharge_pressure_drop = pressure_drop_setting("discharge_")
+    discharge_design_flow = design_flow_setting("discharge_")
     fluid = FluidParam()
 
     charge_inlet = FluidIn("at the top")
