@@ -58,7 +58,7 @@ def buried_loss_coefficient(
 ) -> float:
     """W/(m K) of each of two like pipes side by side, with their axes at a depth and 0.2 m between their casings.
 
-    Line sources and their images in the surface give the sum of both losses, as in EN 13941.
+    Line sources and their images in the surface give the sum of both losses.
     """
     outer = diameter + 2 * insulation
     soil = math.acosh(2 * depth / outer) + math.log(math.hypot(1, 2 * depth / (outer + 0.2)))

@@ -38,8 +38,8 @@ class PitStore(Tank):
     give the plant `warm_up_years`. Groundwater is not modelled. The defaults are typical figures.
     """
 
-    tanks, arrangement, height_to_diameter = 1, "parallel", None  # type: ignore[assignment]
-    wall_loss_coefficient = floor_loss_coefficient = None  # type: ignore[assignment]
+    tanks, arrangement, height_to_diameter = 1, "parallel", None
+    wall_loss_coefficient = floor_loss_coefficient = None
 
     volume = Param("m^3", "volume of water", above=0)
     depth = Param("m", "depth of the water", at_least=1, at_most=200)

@@ -1,7 +1,7 @@
 """The packed bed, which also stands for a block of concrete with tubes."""
 
 import math
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -62,6 +62,7 @@ class PackedBed(Block):
     """
 
     is_heat_source = False
+    _notes: ClassVar = {"too_coarse": "had too few zones for its sharp front {when}, and smeared it; give it more"}
 
     volume = Param("m^3", "volume of the bed, with its voids", above=0)
     void_fraction = Param("1", "share of the volume that holds fluid", default=0.4, at_least=0, below=1)
@@ -92,6 +93,7 @@ class PackedBed(Block):
     top_temperature = State("degC", "of the fluid at the top", record=False)
     bottom_temperature = State("degC", "of the fluid at the bottom", record=False)
     heat = Output("W", "heat that the circuits bring in; negative when they draw")
+    too_coarse = Output("1", "1 while a front moves with over four transfer units to a zone", record=False)
     stored = Stored()
     loss = Loss("heat lost to the surroundings")
 
@@ -105,6 +107,7 @@ class PackedBed(Block):
     feed = Internal(array=True)
     scratch = Internal(array=True)
     loss_rate = Internal("1/s")
+    slow_rate = Internal("W/K of a stream whose front takes two days to cross the bed")
     section = Internal("m^2")
     mean_enthalpy = Internal("of fluid at the bed's mean temperature")
 
@@ -127,7 +130,7 @@ class PackedBed(Block):
         self.capacity = whole * np.array([_END_SHARE, *[(1 - 2 * _END_SHARE) / self.zones] * self.zones, _END_SHARE])
 
         diameter = (4 * self.volume / (math.pi * self.height_to_diameter)) ** (1 / 3)
-        self.section = math.pi * diameter**2 / 4
+        self.section, self.slow_rate = math.pi * diameter**2 / 4, whole / (2 * 86400)
         self.loss_rate = self.loss_coefficient * self.section * (4 * self.height_to_diameter + 2) / whole
         between = np.full(self.zones + 1, self.conductivity * self.section**2 * self.zones / self.volume)
         between[[0, -1]] *= 2
@@ -180,6 +183,7 @@ class PackedBed(Block):
         conductance = self.conductance_at(net) / self.zones
         # With this effectiveness, and not 1 - exp(-NTU), the zones spread a front just as much as the film does.
         share = min(conductance / (rate + 0.5 * conductance), 1.0)
+        self.too_coarse = 1.0 if conductance > 4.0 * rate > 4.0 * self.slow_rate else 0.0
         # Equal substeps and a short last one keep the result continuous in the flow.
         longest = self.capacity[1] / (rate * share) if rate > 0.0 else clock.dt
         near = far = 0.0

@@ -15,7 +15,7 @@ from blocks.hydraulics.couplers import FluidHeater
 from blocks.hydraulics.pump import Pump
 from dynsim import Check, DataFile, Figure, Plant, Plot, Weather, read_series, simulate
 
-_ORIGIN = "Modelica IBPSA library, the data of Beier, Smith and Spitler's sandbox experiment"
+_ORIGIN = "Modelica IBPSA library, Resources/Data/Fluid/Geothermal/Borefields/HeatTransfer/Validation/Beier_*.txt"
 _YEAR = 365 * 86400.0
 
 

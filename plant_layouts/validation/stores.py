@@ -11,7 +11,7 @@ from blocks.storage.packed_bed import PackedBed
 from dynsim import Check, DataFile, Figure, Fluid, Plant, Plot, Weather, read_series, simulate
 
 _ICE_TESTS = ("discharging1", "discharging3", "charging")
-_ICE_ORIGIN = "Modelica Buildings library, Resources/Data/Fluid/Storage/Ice/Validation/Tanks"
+_ICE_ORIGIN = "Modelica Buildings library, Resources/Data/Fluid/Storage/Ice/Validation/Experiment"
 _ICE_CONDUCTANCE = 10.7e3  # W/K, fitted on discharging1 together with the melting exponent
 
 

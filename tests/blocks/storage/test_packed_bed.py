@@ -43,6 +43,13 @@ def test_a_bed_that_is_flushed_many_times_in_a_step_makes_no_new_extremes():
     assert ours.min() > 0.9 and ours.max() < 1 + 1e-9
 
 
+@pytest.mark.parametrize(("zones", "is_noted"), [(10, True), (50, False)])
+def test_too_few_zones_are_noted(zones, is_noted):
+    ports = {"charge_inlet": Stream(120, 1.0, GAS), "discharge_inlet": Stream(20, 0.0, GAS)}
+    notes = run(PackedBed(**BED, conductance=1e5, zones=zones), ports).notes
+    assert any("too few zones" in note for note in notes) == is_noted
+
+
 def test_steam_is_refused():
     ports = {name: Stream(200, 1.0, "steam") for name in ("charge_inlet", "discharge_inlet")}
     with pytest.raises(InputError, match="may condense"):
