@@ -27,7 +27,7 @@ from dynsim.support.errors import InputError
 from dynsim.support.money import keys_among
 
 _HEADLINES = (
-    *("lcoh_EUR_per_MWh", "heat_delivered_MWh", "solar_fraction", "energy_efficiency"),
+    *("lcoh_EUR_per_MWh", "heat_delivered_MWh", "cooling_delivered_MWh", "solar_fraction", "energy_efficiency"),
     *("capex_EUR", "payback_years", "co2_t", "energy_cost_EUR"),
 )
 _MOST_HEADLINES = 6

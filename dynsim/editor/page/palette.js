@@ -10,7 +10,8 @@ const LAST = "control";
 const TITLES = { boundaries: "demand, supply" };
 
 let search = "";
-const folded = new Set();
+// The others start folded, so that all subjects are in sight on a small screen.
+const unfolded = new Set(["your own", "subsystems"]);
 
 const rank = (subject) => (FIRST.includes(subject) ? FIRST.indexOf(subject) : FIRST.length + Number(subject === LAST));
 
@@ -43,12 +44,12 @@ function subjects() {
   const all = usable();
   const names = [...new Set(all.map((each) => each.subject))].sort((a, b) => rank(a) - rank(b) || a.localeCompare(b));
   return names.map((name) => {
-    const ontoggle = (event) => (event.target.open ? folded.delete(name) : folded.add(name));
+    const ontoggle = (event) => (event.target.open ? unfolded.add(name) : unfolded.delete(name));
     const entries = all.filter((each) => each.subject === name).map(entry);
     return h(
       "details",
-      { key: name, open: !folded.has(name), ontoggle },
-      h("summary", {}, TITLES[name] ?? name),
+      { key: name, open: unfolded.has(name), ontoggle },
+      h("summary", {}, TITLES[name] ?? name, h("small", {}, entries.length)),
       entries,
     );
   });

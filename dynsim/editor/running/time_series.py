@@ -69,10 +69,6 @@ class Recording:
             },
         }
 
-    def is_layered(self, name: str) -> bool:
-        results = self.results
-        return results._variables[name].is_array and results.unit(name) == "degC" and curves._is_store(results, name)
-
     def range_of(self, name: str) -> tuple[float, float]:
         if name not in self._ranges:
             values = self.results.array(name)
@@ -86,7 +82,7 @@ class Recording:
         def belongs(name: str) -> bool:
             return block is None or name.startswith((f"{block}.", f"{block}/"))
 
-        layered = [name for name in results.names if belongs(name) and self.is_layered(name)][:1]
+        layered = [name for name in results.names if belongs(name) and _is_layered(results, name)][:1]
         ranked = [name for name in curves.by_interest(results) if belongs(name)]
         usual = [name for name in ranked if name in self.usual]
         if block is None:
@@ -143,7 +139,7 @@ def _lines_of(results: Results, name: str, start: float, end: float, is_pinned: 
     }
     if values.ndim == 1:
         return [about | {"label": name, "y": values}]
-    ends = ("top", "bottom") if curves._is_store(results, name) else ("first", "last")
+    ends = ("top", "bottom") if _is_layered(results, name) else ("first", "last")
     return [about | {"label": f"{name}, {end}", "y": values[:, at]} for end, at in zip(ends, (0, -1), strict=True)]
 
 
@@ -165,5 +161,11 @@ def instant(recording: Recording, row: int) -> dict[str, Any]:
     return {
         "row": row,
         "wires": {ends: [reading(name) for name in names] for ends, names in recording.wires.items()},
-        "layers": {name.partition(".")[0]: layers(name) for name in results.names if recording.is_layered(name)},
+        "layers": {name.partition(".")[0]: layers(name) for name in results.names if _is_layered(results, name)},
     }
+
+
+def _is_layered(results: Results, name: str) -> bool:
+    """Whether a series holds the temperatures of a store's layers."""
+    is_store = curves._is_store(results, name) or "top first" in results.description(name)
+    return results._variables[name].is_array and results.unit(name) == "degC" and is_store

@@ -3,6 +3,7 @@
 import itertools
 from collections import defaultdict
 
+import numpy as np
 import plotly.graph_objects as go
 
 from dynsim.inputs.time import clock
@@ -10,6 +11,7 @@ from dynsim.report.figures.style import COLOURS, GREY, SUN, axis_title, new_figu
 from dynsim.results.results import Results
 
 _MOST_SOURCES = 9
+_COLD_COLOURS = ("#56b4e9", "#2a9d9d", "#9fd3f2")
 
 
 def source_colours(*runs: Results) -> dict[str, str]:
@@ -33,7 +35,8 @@ def heat_by_period(results: Results) -> go.Figure | None:
     sources = dict.fromkeys(name for period in periods for name in period.heat_by_source)
     heat = {name: [period.heat_by_source.get(name, 0.0) for period in periods] for name in sources}
     whole = sum(map(sum, heat.values()))
-    if whole <= 0:
+    cooling = _cooling_by_period(results)
+    if (largest := max(whole, sum(map(sum, cooling.values())))) <= 0:
         return None
     ranked = sorted((name for name in heat if sum(heat[name]) > 1e-6 * whole), key=lambda name: -sum(heat[name]))
     shown = {name: heat[name] for name in ranked[:_MOST_SOURCES]}
@@ -44,12 +47,28 @@ def heat_by_period(results: Results) -> go.Figure | None:
     is_monthly = max(period.steps for period in periods) * timeline.step > 2 * clock.DAY
     kind, pattern = ("Month", "%b" if len(periods) <= 12 else "%b %Y") if is_monthly else ("Day", "%d %b")
     labels = [f"{date:{pattern}}" for date in dates] if len(periods) > 1 else ["whole run"]
-    unit, size = shown_unit("J", whole / len(periods))
-    figure = new_figure("Heat delivered, by source", barmode="stack", showlegend=True)
+    unit, size = shown_unit("J", largest / len(periods))
+    title = "Heat delivered, by source" + "; cooling below zero" * bool(cooling)
+    figure = new_figure(title, barmode="relative" if cooling else "stack", showlegend=True)
     figure.update_xaxes(title=kind if len(periods) > 1 else "Period", type="category")
     figure.update_yaxes(title=axis_title("Heat", unit))
     colours = source_colours(results)
     for name, values in shown.items():
         shade = colours.get(name, GREY)
         figure.add_bar(x=labels, y=[value / size for value in values], name=plain(name), marker_color=shade)
+    for (name, values), shade in zip(cooling.items(), itertools.cycle(_COLD_COLOURS)):
+        figure.add_bar(x=labels, y=[-value / size for value in values], name=plain(name), marker_color=shade)
     return figure
+
+
+def _cooling_by_period(results: Results) -> dict[str, list[float]]:
+    """From the recorded series, so a run that left them out shows none."""
+    names = [name for name, total in results.totals("cooling_delivered").items() if total > 0 and name in results]
+    starts = [period.first_step for period in results._facts.periods]
+    return {
+        f"cooling of {name.partition('.')[0]}": [
+            float(part.sum()) * results.timeline.step for part in np.split(results.array(name), starts[1:])
+        ]
+        for name in names[:_MOST_SOURCES]
+        if starts
+    }

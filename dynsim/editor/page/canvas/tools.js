@@ -40,7 +40,7 @@ const firstSteps = () =>
   h(
     "div.first-steps",
     {},
-    h("h3", {}, "Drag blocks here from the left"),
+    h("h3", {}, "Open a subject on the left, and drag its blocks here"),
     h("p", {}, "Then drag from port to port to connect them. A block that is dropped on a line joins it."),
     h("p", {}, "The year runs as soon as the plant is whole."),
   );
