@@ -42,7 +42,8 @@ class Tank(Vessel):
         is_fitted = bool(self.coils or self.heaters) or finds_level or zones > self.zones
         is_fine = zones >= _FEWEST_FINE_ZONES and zones * dt > _COARSE and not finds_level
         if is_fitted or is_fine:
-            kind = _with_equations(type(self), is_fitted, is_fine, bool(self.heaters))
+            plain: type = type(self)
+            kind = _with_equations(plain, is_fitted, is_fine, bool(self.heaters))
             object.__setattr__(self, "__class__", kind)
         super().setup(dt)
 

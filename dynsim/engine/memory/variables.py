@@ -13,7 +13,7 @@ from dynsim.model.assembly import Assembly
 from dynsim.model.fields import Choice, Cost, Flag, Input, Output, Param, Setting, State
 from dynsim.model.ports import FLUID, Port
 from dynsim.model.signals import by_mass
-from dynsim.model.wiring import WEATHER, port_variables
+from dynsim.model.wiring import WEATHER, Link, port_variables
 from dynsim.support.errors import InputError, suggest
 from dynsim.support.money import in_currency
 
@@ -46,7 +46,7 @@ def choose_recorded(assembly: Assembly, patterns: Sequence[str] | None) -> dict[
     if patterns is None:
         known = _in_currency(known, assembly)
         return {name: known[name] for name in usual}
-    shared = [(port.field.kind, port) for port in assembly.ports if port.branches]
+    shared = [Link(port.field.kind, port, port) for port in assembly.ports if port.branches]
     for kind, *ends in (*assembly.links, *shared):
         for port in ends:
             for variable, about in port_variables(kind).items():
