@@ -16,6 +16,7 @@ from benchmarks import (
     openmodelica,
     peers,
     reading,
+    release,
     survey,
     sweeps,
     templates,
@@ -29,7 +30,8 @@ parser.add_argument("--sites", type=Path, help="a folder with PVGIS typical year
 parser.add_argument(
     "only",
     nargs="*",
-    help="some of: peers openmodelica fmu floor sam growth command events sweeps reading editor survey templates",
+    help="some of: peers openmodelica fmu floor sam growth command events sweeps reading editor survey "
+    "release templates",
 )
 options = parser.parse_args()
 weather_file = str(options.weather.resolve()) if options.weather else ""
@@ -55,6 +57,7 @@ BENCHMARKS = {
     "reading": reading.measure,
     "editor": editor.measure,
     "survey": lambda: survey.measure(options.sites, options.release),
+    "release": lambda: release.measure(options.release),
     "templates": lambda: templates.measure(dynsim.read_weather(hybrid_file)),
 }
 if unknown := set(options.only) - set(BENCHMARKS):

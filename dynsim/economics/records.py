@@ -60,6 +60,8 @@ class Economics:
     def __post_init__(self) -> None:
         problems = []
         for declared in fields(self):
+            if getattr(self, declared.name) is declared.default:
+                continue
             try:
                 object.__setattr__(self, declared.name, _checked(declared, getattr(self, declared.name)))
             except InputError as error:
@@ -146,7 +148,7 @@ class Accounts:
         problems = [
             f"the accounts' {name} is {amount!r}; it must be a finite number"
             for name, amount in amounts.items()
-            if not isinstance(amount, Real) or not math.isfinite(amount)
+            if not (type(amount) is float or isinstance(amount, Real)) or not math.isfinite(amount)
         ]
         for part, lowest in (("lifetimes", 1), ("price_inflation", -0.5)) if not problems else ():
             problems += [

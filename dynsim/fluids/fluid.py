@@ -1,6 +1,7 @@
 """A fluid at a pressure."""
 
 import dataclasses
+import functools
 import re
 
 import numpy as np
@@ -91,13 +92,7 @@ class Fluid:
 
     def saturation(self) -> tuple[float, float, float]:
         """For steam: its boiling point in °C, and the specific enthalpies of saturated liquid and vapour."""
-        temperatures = self.table[lookups.NODE_TEMPERATURE : lookups.NODE_TEMPERATURE + lookups.NODES]
-        plateau = np.flatnonzero(np.diff(temperatures) == 0)
-        if not plateau.size:
-            raise InputError(f'{self} does not boil; use a fluid such as "steam at 8 bar"')
-        nodes = np.array([plateau[0], plateau[-1] + 1])
-        liquid, vapour = (nodes - self.table[lookups.NODE_AT_ZERO_ENTHALPY]) / self.table[lookups.NODES_PER_ENTHALPY]
-        return float(temperatures[plateau[0]]), float(liquid), float(vapour)
+        return _saturation(self)
 
     def _definition(self) -> str | dict[str, str]:
         if not self._constants:
@@ -112,6 +107,17 @@ class Fluid:
 
     def __repr__(self) -> str:
         return f"Fluid.constant{self._constants}" if self._constants else f"Fluid({self.name!r}, {self.pressure!r})"
+
+
+@functools.lru_cache(maxsize=256)
+def _saturation(fluid: Fluid) -> tuple[float, float, float]:
+    temperatures = fluid.table[lookups.NODE_TEMPERATURE : lookups.NODE_TEMPERATURE + lookups.NODES]
+    plateau = np.flatnonzero(np.diff(temperatures) == 0)
+    if not plateau.size:
+        raise InputError(f'{fluid} does not boil; use a fluid such as "steam at 8 bar"')
+    nodes = np.array([plateau[0], plateau[-1] + 1])
+    liquid, vapour = (nodes - fluid.table[lookups.NODE_AT_ZERO_ENTHALPY]) / fluid.table[lookups.NODES_PER_ENTHALPY]
+    return float(temperatures[plateau[0]]), float(liquid), float(vapour)
 
 
 def _positive(name: str, value: float | str, unit: str) -> float:

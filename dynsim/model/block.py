@@ -25,12 +25,14 @@ class Declared:
 
     _fields: ClassVar[dict[str, Field]] = {}
     _settings: ClassVar[dict[str, Setting]] = {}
+    _lists_of_parts: ClassVar[tuple[str, ...]] = ()
     _given: dict[str, Any]  # the settings that were given, with quantities as they were spelled
 
     def __init_subclass__(cls) -> None:
         declared = {name: value for base in reversed(cls.__mro__) for name, value in vars(base).items()}
         cls._fields = {name: value for name, value in declared.items() if isinstance(value, Field)}
         cls._settings = {name: value for name, value in cls._fields.items() if isinstance(value, Setting)}
+        cls._lists_of_parts = tuple(name for name, value in cls._settings.items() if isinstance(value, Parts))
 
     def __init__(self, **settings: Any) -> None:
         self._raise(self._initialise(settings, None))
@@ -45,7 +47,9 @@ class Declared:
         self.__dict__["_given"] = {}
         mistakes = []
         misspelt = {nearest(name, self._settings) for name in settings if name not in self._settings}
-        for name, field in self._settings.items():
+        defaults, special = _defaults(type(self))
+        self.__dict__.update(defaults)
+        for name, field in (self._settings if misspelt else special).items():
             self.__dict__[name] = default_of(field)
             if name in misspelt:
                 self._given[name] = self.__dict__[name]
@@ -93,9 +97,8 @@ class Declared:
     def _copy(self) -> Self:
         twin = object.__new__(type(self))
         twin.__dict__.update(self.__dict__, _given=dict(self._given))
-        for name, field in self._settings.items():
-            if isinstance(field, Parts):
-                twin.__dict__[name] = [part._copy() for part in self.__dict__[name]]
+        for name in self._lists_of_parts:
+            twin.__dict__[name] = [part._copy() for part in self.__dict__[name]]
         return twin
 
     def _definition(self, defaults: bool = False) -> dict[str, Any]:
@@ -118,6 +121,14 @@ class Declared:
 @functools.cache
 def _parsed_default(field: Setting) -> Any:
     return None if field.default is REQUIRED else field.parse(field.default)
+
+
+@functools.lru_cache(maxsize=1024)
+def _defaults(kind: Any) -> tuple[dict[str, Any], dict[str, Setting]]:
+    """A class's defaults, and the settings that have none, or one that instances cannot share."""
+    settings = kind._settings.items()
+    special = {name: field for name, field in settings if field.default is REQUIRED or isinstance(field, Parts)}
+    return {name: _parsed_default(field) for name, field in settings}, special
 
 
 def default_of(field: Setting) -> Any:

@@ -19,7 +19,16 @@ from dynsim.support.users_modules import OUR_PACKAGES, is_ours, is_users_code, i
 _DEEPEST = 60
 _PLAIN = (str, bytes, int, float, complex, range, Path, np.generic, types.NoneType, types.EllipsisType)
 # Where things were written, and what Python and cloudpickle note on a class as they go.
-_BOOKKEEPING = {"_origins", "_given", "_in_use", "_source_file", "_fields", "_settings", "description"}
+_BOOKKEEPING = {
+    "_origins",
+    "_given",
+    "_in_use",
+    "_source_file",
+    "_fields",
+    "_settings",
+    "_lists_of_parts",
+    "description",
+}
 
 
 @functools.cache

@@ -1,6 +1,7 @@
 """Giving every value of an assembled plant its cell, and every block its record."""
 
 import dataclasses
+import functools
 import math
 from collections.abc import Collection
 from typing import Any, NamedTuple
@@ -54,6 +55,12 @@ class Node:
     binding: Binding
     uses: list[Use]
     record: int = 0
+
+
+@functools.lru_cache(maxsize=4096)
+def _carried(field: PortField, path: tuple[str, ...]) -> list[tuple[str, tuple[str, ...], bool]]:
+    """A port's variables, each with its path and whether the block writes it."""
+    return [(variable, (*path, variable), field.writes(variable)) for variable in CARRIED[field.kind]]
 
 
 class Memory:
@@ -249,9 +256,9 @@ class Memory:
         binding: Binding = {"connected": port.peer is not None}
         if port.field.kind == FLUID and port.peer is None:
             return binding | {variable: self.buffer.cell() for variable in CARRIED[FLUID]} | {"table": _NO_FLUID}
-        for variable in CARRIED[port.field.kind]:
-            binding[variable] = self.names[f"{port.name}.{variable}"]
-            uses.append(Use(binding[variable], (*path, variable), port.field.writes(variable)))
+        for variable, inner, writes in _carried(port.field, path):
+            cell = binding[variable] = self.names[f"{port.name}.{variable}"]
+            uses.append(Use(cell, inner, writes))
         return binding | {"table": port.table} if port.field.kind == FLUID else binding
 
     def driven_cells(self, block: str) -> list[int]:

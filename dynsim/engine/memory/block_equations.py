@@ -18,6 +18,7 @@ class Equations:
         self.bindings = bytecode.Bindings(owner)
         self.methods = {phase: function for phase in bytecode.PHASES if (function := bytecode.method(owner, phase))}
         self._access = {phase: bytecode.access(owner, phase) for phase in self.methods}
+        self._loose = {name for access in self._access.values() for name in access.loose}
         self._phases: dict[tuple[tuple[str, ...], bool], tuple[str, ...]] = {}
         self._addresses: dict[str, int] = {}
         for phase, function in self.methods.items():
@@ -36,7 +37,7 @@ class Equations:
         return shape_of(self.owner, phase == "step")
 
     def may_read_clock(self, name: str) -> bool:
-        return any(name in access.loose for access in self._access.values())
+        return name in self._loose
 
     def phases_using(self, path: tuple[str, ...], writing: bool) -> tuple[str, ...]:
         """The methods that may write, or else read, the value at a path of attributes."""

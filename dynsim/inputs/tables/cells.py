@@ -1,10 +1,12 @@
 """What single cells and headings hold: numbers however they are spelled, dates, and units."""
 
+import functools
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from dynsim.inputs.tables import plain_rows
 from dynsim.support.errors import InputError
 from dynsim.support.money import spelled_currency
 
@@ -25,7 +27,6 @@ DATE = (
 LEADING_DATE = re.compile(rf"(?:{_WORD},? )??({DATE})(?![.,]\d+$)")
 
 _NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
-_POWERS_OF_TEN = np.array([float(10**power) for power in range(16)])
 _SPACES_IN_NUMBERS = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))|^'")
 _AFFIXED = re.compile(r"([-+]?)\s*([€$£]|EUR|USD|GBP|CHF)?\s*([-+]?[\d.,]+(?:[eE][-+]?\d+)?)\s*(.{0,16})")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+") for mark in ".,"}
@@ -72,9 +73,11 @@ def is_number(cell: str) -> bool:
 
 
 def parse_numbers(
-    cells: list[str], place: Callable[[int], str], decimal: str | None, is_dot_doubtful: bool
+    cells: Sequence[str], place: Callable[[int], str], decimal: str | None, is_dot_doubtful: bool
 ) -> tuple[np.ndarray, str | None]:
     """A column's values, with NaN where one is missing, and the unit that its cells carry, if they do."""
+    if decimal == "." and isinstance(cells, plain_rows.Column) and (values := cells.decimals()) is not None:
+        return _finite(values, cells, place), None
     joined = "\n".join(cells)
     if decimal != "," and "," not in joined and "_" not in joined:
         try:
@@ -121,24 +124,9 @@ def _plain_decimals(lines: str, count: int) -> np.ndarray | None:
     """What `float` gives, several times faster, if each line is a short number like `-12.5`; else None."""
     text = np.frombuffer(f"\n{lines}\n".encode(), np.uint8)
     breaks = np.flatnonzero(text == ord("\n"))
-    is_negative = text[breaks[:-1] + 1] == ord("-")
-    starts, ends = breaks[:-1] + 1 + is_negative, breaks[1:]
-    # So few digits, and the power of ten, are exact, and so their quotient is correctly rounded.
-    if len(ends) != count or count < 100 or (longest := (ends - starts).max()) > 15:
+    if len(breaks) != count + 1 or count < 100:
         return None
-    points = np.flatnonzero(text == ord("."))
-    pointed = np.searchsorted(ends, points)
-    digits = text - np.uint8(ord("0"))
-    is_digit = digits < 10
-    is_plain = np.count_nonzero(is_digit) + len(points) == (ends - starts).sum() and np.diff(pointed).all()
-    if not is_plain or not is_digit[ends - 1].all():
-        return None
-    whole, factors, digits = np.zeros(count), np.where(is_digit, 10.0, 1.0), digits * is_digit
-    for place in range(longest):
-        at = np.minimum(starts + place, ends)
-        whole = whole * factors[at] + digits[at]
-    whole[pointed] /= _POWERS_OF_TEN[ends[pointed] - points - 1]
-    return np.where(is_negative, -whole, whole)
+    return plain_rows.decimals(text, breaks[:-1] + 1, breaks[1:])
 
 
 def decimal_evidence(cells: Iterable[str]) -> str | None:
@@ -155,6 +143,7 @@ def decimal_evidence(cells: Iterable[str]) -> str | None:
     return None
 
 
+@functools.lru_cache(maxsize=1024)
 def spelled_unit(text: str) -> str | None:
     """The usual spelling of a common unit written in any letter case, or None if the text is not one."""
     words = re.split(r"/|[ _]per[ _]", _NEGATIVE_POWER.sub(r"/\1\2", text.strip().lower()))
@@ -219,7 +208,7 @@ def _bare_number(cell: str) -> tuple[str | None, str | None]:
     return (None, None) if written and not unit else (match[1] + match[3], unit)
 
 
-def _decimal_mark(numbers: list[str], place: Callable[[int], str], is_dot_doubtful: bool) -> str:
+def _decimal_mark(numbers: Sequence[str], place: Callable[[int], str], is_dot_doubtful: bool) -> str:
     if mark := decimal_evidence(numbers):
         return mark
     has_bare_hundreds = any(len(number) == 3 and number.isdigit() for number in numbers)
@@ -232,7 +221,7 @@ def _decimal_mark(numbers: list[str], place: Callable[[int], str], is_dot_doubtf
     return "."
 
 
-def _finite(values: np.ndarray, cells: list[str], place: Callable[[int], str]) -> np.ndarray:
+def _finite(values: np.ndarray, cells: Sequence[str], place: Callable[[int], str]) -> np.ndarray:
     if (huge := np.flatnonzero(np.abs(values) > 1e100)).size:
         raise InputError(f'{place(huge[0])} is "{cells[huge[0]][:40]}", which is not a possible value')
     return values + 0.0  # turns -0.0 into 0.0

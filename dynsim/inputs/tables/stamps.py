@@ -280,8 +280,9 @@ def _dates_and_rests(written: list[str], place: Callable[[int], str]) -> tuple[l
         # Dates are mostly of one width. That holds if each fits with one rest, and each rest with one date.
         width = first.end()
         dates, rests = [cell[:width] for cell in written], [cell[width:] for cell in written]
-        examples = [date + rests[0] for date in set(dates)] + [dates[0] + rest for rest in set(rests)]
-        is_cut_in_a_number = any(rest[:1].isdigit() for rest in set(rests))
+        distinct_rests = set(rests)
+        examples = [date + rests[0] for date in set(dates)] + [dates[0] + rest for rest in distinct_rests]
+        is_cut_in_a_number = any(rest[:1].isdigit() for rest in distinct_rests)
         matches = map(cells.LEADING_DATE.match, examples)
         if not is_cut_in_a_number and all(match and match.span(1) == (0, width) for match in matches):
             return dates, rests

@@ -9,7 +9,7 @@ import numpy as np
 
 from dynsim.inputs.notes import Doubt
 from dynsim.inputs.source import choice
-from dynsim.inputs.tables import cells, layout
+from dynsim.inputs.tables import cells, layout, plain_rows
 from dynsim.inputs.tables.layout import DATE, EMPTY, NUMBER
 from dynsim.inputs.tables.text import decode_bytes, unpack
 from dynsim.inputs.tables.workbook import is_workbook, sheet_as_text
@@ -47,7 +47,7 @@ class Table:
         self.counts_rows = False
         self._text, self._options, self._is_workbook = text, options, is_workbook
         self._dash_is_zero = choice("dash", options.get("dash", "gap"), ("gap", "zero")) == "zero"
-        if text.count("\n") > MOST_ROWS:
+        if len(text) > MOST_ROWS and text.count("\n") > MOST_ROWS:
             raise InputError(f"{name}: the file has more than the limit of {MOST_ROWS:,} rows")
         head = list(itertools.islice((m[0] for m in _LINE.finditer(text) if m[0].strip(' \t\n,;"')), _SAMPLED_LINES))
         if not head:
@@ -73,7 +73,7 @@ class Table:
             if len(given) > len(self.kinds):
                 raise InputError(f"{name}: #headings lists {len(given)} columns, but the table has {len(self.kinds)}")
             self.headings[: len(given)] = given
-        self._read: dict[int, list[str]] = {}
+        self._read: dict[int, Sequence[str]] = {}
         self.lines = np.empty(0, dtype=int)
 
     @property
@@ -122,9 +122,15 @@ class Table:
         lines, width = list[int](), len(self.kinds)
         heading_rows = {row[0]: row for row in self.above[-2:]}
         long_rows = dict[int, list[str]]()
+        start, plain = next(itertools.islice(_LINE.finditer(self._text), self._first_line - 1, None)).start(), None
+        if self._separator != " " and not self._dash_is_zero:
+            plain = plain_rows.leading_rows(self._text, start, self._separator, width, {"", *heading_rows})
+        if plain:
+            start += len(plain.text)
+            lines += range(self._first_line, self._first_line + len(plain.ends))
 
         def take_plain(block: str, line: int) -> bool:
-            """Most of a file is rows of equal width with nothing to leave out, which are split all at once."""
+            """Rows of equal width with nothing to leave out are split all at once."""
             separator, body = self._separator, block.removesuffix("\n")
             # Each line's end stays on the next row's first cell, which shows that all rows have the same width.
             flat, count = body.replace("\n", f"{separator}\n").split(separator), body.count("\n") + 1
@@ -141,7 +147,7 @@ class Table:
                 column_cells += map(str.strip, taken) if is_padded else taken
             return True
 
-        for line, row in self._data_rows(take_plain):
+        for line, row in self._data_rows(start, self._first_line + len(lines), take_plain):
             if not row:
                 continue
             lead = row[0].strip()
@@ -156,7 +162,8 @@ class Table:
             lines.append(line)
             for column, column_cells in read.items():
                 column_cells.append(row[column].strip())
-        count = self._count_without_footer(read, lines, is_data)
+        whole = {column: plain_rows.Column(plain, column, rest) if plain else rest for column, rest in read.items()}
+        count = self._count_without_footer(whole, lines, is_data)
         for row_number, row in long_rows.items():
             if row_number < count and self._separator == "," and any(map(cells.is_number, _trimmed(row)[width:])):
                 raise InputError(
@@ -164,14 +171,17 @@ class Table:
                     f"{width}; put quotes around any number that has a comma"
                 )
         self.lines = np.fromiter(lines, int, count)
-        self._read = {column: column_cells[:count] for column, column_cells in read.items()}
+        self._read = {column: column_cells[:count] for column, column_cells in whole.items()}
 
     def drop_last_row(self) -> None:
         self.lines = self.lines[:-1]
         self._read = {column: column_cells[:-1] for column, column_cells in self._read.items()}
 
     def text(self, column: int) -> list[str]:
-        return self._read[column]
+        column_cells = self._read[column]
+        if not isinstance(column_cells, list):
+            column_cells = self._read[column] = list(column_cells)
+        return column_cells
 
     def numbers(self, column: int, role: str = "", codes: Sequence[float] = ()) -> tuple[np.ndarray, str | None]:
         """A loaded column's values, NaN where missing, and the unit that its heading or its cells give.
@@ -205,16 +215,17 @@ class Table:
 
     def dash_advice(self, column: int) -> str:
         """What to say beside a loaded column's gaps, if dashes made some of them."""
-        count = 0 if "dash" in self._options else sum(map(self._read[column].count, cells.DASHES))
+        count = 0 if "dash" in self._options else sum(map(self.text(column).count, cells.DASHES))
         return (
             f"{count:,} cell{' holds' if count == 1 else 's hold'} a dash, as a spreadsheet's accounting format shows "
             "zero: to read dashes as zero, add #dash=zero to the file's name"
         ) * bool(count)
 
-    def _data_rows(self, take_plain: Callable[[str, int], bool]) -> Iterator[tuple[int, list[str]]]:
-        """The rows from the first of the data on, but for those blocks of lines that `take_plain` takes."""
-        text, line = self._text, self._first_line
-        start = next(itertools.islice(_LINE.finditer(text), line - 1, None)).start()
+    def _data_rows(
+        self, start: int, line: int, take_plain: Callable[[str, int], bool]
+    ) -> Iterator[tuple[int, list[str]]]:
+        """The rows from the character `start` on, but for those blocks of lines that `take_plain` takes."""
+        text = self._text
         if self._separator == " " or self._dash_is_zero or text.find('"', start) >= 0:
             yield from self._rows(text, start, line, strip=False)
             return
@@ -267,7 +278,7 @@ class Table:
         return first - 1 if is_after_size and cells.is_number(rows[first - 1][-1]) else first
 
     def _count_without_footer(
-        self, read: Mapping[int, list[str]], lines: Sequence[int], is_data: Callable[[str], bool] | None
+        self, read: Mapping[int, Sequence[str]], lines: Sequence[int], is_data: Callable[[str], bool] | None
     ) -> int:
         dated = [column for column in read if self.kinds[column] == DATE]
         key = read[next(iter(read)) if is_data else dated[0] if dated else min(read)]
@@ -295,6 +306,8 @@ def _trimmed(row: list[str]) -> list[str]:
 def _refuse_codes(values: np.ndarray, place: Callable[[int], str], role: str) -> None:
     """Refuses the numbers that loggers write for a missing value, where the real values come nowhere near them."""
     is_code = np.isin(values, _MISSING_CODES)
+    if not is_code.any():
+        return
     others = values[~is_code & ~np.isnan(values)]
     lowest, highest = others.min(initial=0.0), others.max(initial=0.0)
     is_far = (values < 4 * lowest) | (values > 2 * highest)

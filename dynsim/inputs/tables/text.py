@@ -75,6 +75,8 @@ def decode_bytes(content: bytes, name: str, encoding: str | None = None) -> str:
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{name}: this is not a text file; save it as UTF-8 text")
+    if "\r" not in (usual := text.replace("\r\n", "\n") if "\r" in text else text):
+        return usual
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -79,7 +79,7 @@ class Polylines:
 
     def __init__(self, origin: float, spacing: float, knots: list[np.ndarray]) -> None:
         self._origin, self._spacing, self._knots = origin, spacing, knots
-        self._areas = [np.concatenate([[0.0], np.cumsum(row[:-1] + row[1:]) / 2]) for row in knots]
+        self._areas = [_areas_until_knots(row) for row in knots]
 
     def means(self, starts: np.ndarray, step: float) -> list[np.ndarray]:
         segments = len(self._knots[0]) - 1
@@ -94,6 +94,14 @@ class Polylines:
             whole = areas[last] - areas[first] + (last_lap - first_lap) * areas[-1]
             means.append((whole + _area_into(knots, last, into_last) - _area_into(knots, first, into_first)) / width)
         return means
+
+
+def _areas_until_knots(knots: np.ndarray) -> np.ndarray:
+    areas = np.empty(len(knots))  # worked on in place, as a year has a megabyte of them
+    areas[0] = 0.0
+    np.add(knots[:-1], knots[1:], out=areas[1:])
+    areas *= 0.5
+    return np.cumsum(areas, out=areas)
 
 
 def _area_into(knots: np.ndarray, segment: np.ndarray, share: np.ndarray) -> np.ndarray:

@@ -122,7 +122,8 @@ class Reader:
         known = values[~np.isnan(values)]
         if not known.any():
             raise InputError(f"{self.table.name}: {self.label(quantity)} has no values but zero")
-        factor = next((each for each in factors if np.median(known) * each <= highest), factors[-1])
+        median = np.median(known)
+        factor = next((each for each in factors if median * each <= highest), factors[-1])
         if (wrong := np.flatnonzero((values * factor < lowest) | (values * factor > highest))).size:
             found, spoken = values[wrong[0]], quantity.replace("_", " ")
             advice = f"; if it stands for a missing value, add #missing={found:.15g}:{quantity} to the file's name"
