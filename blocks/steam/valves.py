@@ -1,33 +1,66 @@
 """Valves in steam lines."""
 
+import math
 from typing import ClassVar
 
-from blocks.steam.lines import limit_input, line_pressure, most_flow, offer_output, require_supply
+from blocks.steam.lines import limit_input, line_pressure, may_stay_open, most_flow, offer_output, require_supply
 from blocks.steam.phases import require_fluid
-from dynsim import Block, Clock, Cost, Fluid, FluidIn, FluidOut, FluidParam, Input, Output, clamp
+from dynsim import (
+    Block,
+    Clock,
+    Cost,
+    Fluid,
+    FluidIn,
+    FluidOut,
+    FluidParam,
+    Input,
+    InputError,
+    Internal,
+    Output,
+    clamp,
+    enthalpy,
+)
+
+_MOST_SPRAY = 0.5  # of the flow that leaves
 
 
 class ReducingValve(Block):
     """Lets steam or condensate down to a lower pressure, at the flow that other blocks set.
 
     The enthalpy stays as it is. So saturated steam leaves a little superheated, and boiling water partly flashes.
+    With feed water at `spray` it is a desuperheater too: it draws as much as cools the steam to `set_point`.
     """
 
     pressure = line_pressure("pressure at the outlet")
+    set_point = Input("degC", "to which the spray cools the steam; unset, its boiling point", default=None)
     cost = Cost("EUR", "investment")
 
     inlet = FluidIn()
     outlet = FluidOut(same_fluid_as=inlet, new_pressure=True)
+    spray = may_stay_open(FluidIn("feed water", same_fluid_as=inlet, sets_flow=True, new_pressure=True, many=True))
     fluid = FluidParam('what arrives, such as "steam at 10 bar", unless another block names it', at=[inlet])
+
+    vapour_enthalpy = Internal()
 
     def fluids(self) -> dict[str, Fluid]:
         return {"outlet": Fluid("steam", self.pressure)}
 
     def setup(self, dt: float) -> None:
-        require_supply(self.inlet, self.pressure, "water")
+        if len(self.spray) > 1:
+            raise InputError("its spray takes one stream; join them with a Mixer")
+        if self.set_point is not None and not self.spray:
+            raise InputError("it has a set_point, but nothing to cool the steam with; connect feed water to its spray")
+        for port in (self.inlet, *self.spray):
+            require_supply(port, self.pressure, "water")
+        self.vapour_enthalpy = self.outlet.fluid.saturation()[2]
 
     def step(self, clock: Clock) -> None:
-        self.outlet.enthalpy = self.inlet.enthalpy
+        self.outlet.enthalpy = arriving = self.inlet.enthalpy
+        for water in self.spray:
+            aim = 0.0 if math.isnan(self.set_point) else enthalpy(self.outlet, self.set_point)
+            excess, lead = arriving - max(aim, self.vapour_enthalpy), arriving - water.enthalpy
+            share = min(excess / lead, _MOST_SPRAY) if excess > 0.0 and lead > 0.0 else 0.0
+            water.mass_flow, self.outlet.enthalpy = share * self.outlet.mass_flow, arriving - share * lead
 
     def investment(self) -> float:
         return self.cost

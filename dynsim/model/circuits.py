@@ -203,7 +203,10 @@ def _solve_network(
             waiting.extend(port.passage for port in branches[branch] if port.passage in unused)
     if unknown:
         loop = [port.block for name in _unset_loop(unknown, branches, junctions) for port in branches[name]]
-        wiring.report(loop[0], f"nothing sets the flow through {_names(loop)}; add a pump, or a valve where it divides")
+        hint = "add a pump, or a valve where it divides"
+        if any(hasattr(wiring.blocks[name], "_offers") for name in loop):
+            hint = "draw steam with a SteamUser or a SteamValve, and join its supplies in a SteamMain with backups"
+        wiring.report(loop[0], f"nothing sets the flow through {_names(loop)}; {hint}")
         return
     # In a closed network, the last junction's balance follows from all the others.
     is_closed = all(_OUTSIDE not in _ends(ports, junctions) for ports in branches.values())

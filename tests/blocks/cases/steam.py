@@ -63,6 +63,10 @@ CASES = [
     ),
     Case(SteamValve(flow=1.0, supply_limit=1.05), {"inlet": STEAM}, throttled=("flow",)),
     Case(ReducingValve(pressure=2e5, cost=1e3), {"inlet": Stream(185, 1.0, TEN_BAR)}),
+    Case(
+        ReducingValve(pressure=2e5, set_point=130),
+        {"inlet": Stream(300, fluid=TEN_BAR), "spray": [FEED], "outlet": Drain(1.0)},
+    ),
     Case(FlashVessel(pressure=2e5, cost=1e3), {"inlets": [CONDENSATE, Stream(125, 1.0, "water")]}),
     Case(SteamCompressor(pressure=2e5, max_flow=2, cost=1e5), {"inlet": Stream(101, 1.0, "steam at 1 bar")}),
     Case(

@@ -214,3 +214,13 @@ def test_water_in_a_steam_line_is_named_as_the_cause(house):
     results = house(blocks | {"a": user(1)}, "boiler -> main -> a -> tank", "water -> main.recovered")
     assert results.summary["heat_delivered_MWh"] == 0
     assert any("Its line brought mostly water" in each for each in results.notes)
+
+
+def test_a_spray_adds_to_the_steam_of_a_boiler_at_its_limit(house):
+    blocks = {
+        "valve": "{type: ReducingValve, pressure: 2 bar}",
+        "water": "{type: CondensateTank, volume: 1 m^3, initial_temperature: 15 degC}",
+    }
+    results = house(blocks | {"a": user(2)}, "boiler -> valve -> a -> tank", "water -> valve.spray")
+    expected = (saturated(10e5, 1) - water(15)) / (saturated(2e5, 1) - water(15))
+    assert results.array("a.steam_flow")[-1] == pytest.approx(expected, rel=1e-4)

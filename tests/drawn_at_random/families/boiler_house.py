@@ -48,6 +48,9 @@ def _low_line(sheet, flow, high, low):
     if sheet.chance(0.3):
         sheet.chain("main", sheet.add("turbine", "SteamTurbine", back_pressure=low), "low_main")
         sheet.chain("turbine.electricity", "grid.feed_in")
+    elif sheet.chance(0.4):
+        sheet.chain("main", sheet.add("station", "ReducingValve", pressure=low), "low_main")
+        sheet.chain("feeds", "station.spray")
     else:
         sheet.chain(
             "main", sheet.choice([None, "valve"]) and sheet.add("valve", "ReducingValve", pressure=low), "low_main"
