@@ -1,6 +1,6 @@
 """The absorption chiller, which makes cold from heat."""
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from blocks.heat_pumps.streams import (
     SETTLED,
@@ -33,6 +33,7 @@ from dynsim import (
 
 _FADING_LOAD = 0.1  # below which it runs only a part of the time
 _MOST_PASSES = 60
+_COLDEST_SINK = 15.0  # degC at the inlet: a typical figure of makers' limits
 
 
 class Machine(NamedTuple):
@@ -71,6 +72,10 @@ class AbsorptionChiller(Block):
     """
 
     is_heat_pump = True
+    _notes: ClassVar = {
+        "sink_too_cold": "got cooling water below 15 degC {when}, which is beyond its equation and could crystallise a "
+        "real machine; give the cooler a set_point"
+    }
 
     capacity = Param("W", "largest cooling", above=0)
     machine = Choice(MACHINES, "kuehn and safarik are single-effect, broad is double-effect", default="kuehn")
@@ -102,6 +107,7 @@ class AbsorptionChiller(Block):
     drive_heat = Output("W", "heat that drives it")
     cop = Output("1", "cooling per driving heat; 0 while it is off")
     difference = Output("K", "the characteristic temperature difference ΔΔt'", record=False)
+    sink_too_cold = Output("1", "1 while it runs on cooling water below 15 degC", record=False)
     wanted_source_flow = Output("kg/s", "flow that its capacity brings to chilled_temperature", record=False)
     wanted_sink_flow = Output("kg/s", "flow that the sink's pump should deliver", record=False)
     wanted_drive_flow = Output("kg/s", "flow that the drive's pump should deliver", record=False)
@@ -227,6 +233,8 @@ class AbsorptionChiller(Block):
 
     def commit(self, clock: Clock) -> None:
         stop_on_vapour(self.drive_inlet, self.drive_outlet, self.highest_liquid)
+        is_running = self.source_heat > 1e-3 * self.capacity
+        self.sink_too_cold = 1.0 if is_running and self.sink_inlet.temperature < _COLDEST_SINK else 0.0
 
     def investment(self) -> float:
         return self.specific_cost * self.capacity

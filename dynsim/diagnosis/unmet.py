@@ -96,7 +96,8 @@ def _series_needed(assembly: Assembly, shortfall: _Shortfall) -> Iterator[str]:
     for block in (shortfall.block, *filter(lambda name: _is_source(assembly, name), upstream)):
         for port in _ports(assembly, block):
             yield from (f"{port.name}.{variable}" for variable in _CARRIED.get(port.field.kind, ("power", "available")))
-            if block == shortfall.block and port.field.kind == FLUID and port.field.is_inlet:
+            is_read = assembly.blocks[block].is_heat_pump or (block == shortfall.block and port.field.is_inlet)
+            if port.field.kind == FLUID and is_read:
                 yield f"{port.name}.temperature"
     for pump, port in _pumps(assembly, upstream):
         yield f"{port.name}.mass_flow"
@@ -298,7 +299,21 @@ class _Causes:
             is_idle = self._share(~is_on & (on_offer > _NOTHING * self._scale)) > 0.5
             return "was not called for heat" if is_idle else "mostly gave nothing"
         mean = _power_text(self._mean(given, np.ones_like(is_on)))
-        return f"gave {mean} on average{', below its limit' * bool(offers)}"
+        return f"gave {mean} on average{', below its limit' * bool(offers)}{self._other_streams(source, ports)}"
+
+    def _other_streams(self, source: str, serving: list[Port]) -> str:
+        """What holds a heat pump back is mostly its other side: a source that is spent, or a sink that is too hot."""
+        others = [port for port in _ports(self._assembly, source) if port not in serving]
+        courses = []
+        for inlet in (port for port in others if port.field.kind == FLUID and port.field.is_inlet):
+            outlet = next(port for port in others if port.passage == inlet.passage and port is not inlet)
+            flow, start, end = (
+                self._mean(self._at(port, variable), self._weights > 0)
+                for port, variable in ((inlet, "mass_flow"), (inlet, "temperature"), (outlet, "temperature"))
+            )
+            course = f"{number_text(flow)} kg/s from {start:.0f} to {end:.0f} degC" if flow > 1e-9 else "no flow"
+            courses.append(f"{inlet.field.name.removesuffix('_inlet')}: {course}")
+        return f" ({'; '.join(courses)})" if courses else ""
 
     def _state_of_heater(self, heater: str) -> str:
         power = self._results.array(f"{heater}.power")

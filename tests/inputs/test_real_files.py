@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dynsim import InputError, read_series, read_weather
+from dynsim import DynsimWarning, InputError, read_series, read_weather, simulate
 from dynsim.inputs import WEATHER_COLUMNS, as_profile
 
 pytestmark = pytest.mark.filterwarnings("ignore::dynsim.DynsimWarning")
@@ -55,6 +55,13 @@ def test_a_file_without_its_site_says_what_to_supply(data):
 )
 def test_what_is_doubtful_or_derived_is_noted(data, name, note):
     assert note in " ".join(read_weather(data / "weather" / name).notes)
+
+
+def test_a_missing_humidity_that_pvgis_has_smeared_is_filled(data):
+    with pytest.warns(DynsimWarning) as caught:
+        results = simulate("solar-cooling", data / "weather/bolivia.csv", start="12-30", days=2, step="1 h")
+    assert any("filled 5 missing values of" in str(each.message) for each in caught)
+    assert results.summary["cooling_unmet_MWh"] == 0
 
 
 def test_bolivia_peaks_at_local_noon_with_the_winter_sun_in_the_north(data):

@@ -20,7 +20,7 @@ from dynsim.inputs.time.clock import DAY, HOUR
 from dynsim.inputs.weather import checks, irradiance
 from dynsim.inputs.weather.columns import COMPONENTS, MOIST_AIR, find_columns, is_constant, unread_light
 from dynsim.inputs.weather.curves import Record
-from dynsim.inputs.weather.formats import recognise
+from dynsim.inputs.weather.formats import pvgis, recognise
 from dynsim.inputs.weather.formats.header import Format
 from dynsim.inputs.weather.values import UNIT_OPTIONS, Reader, moist_air
 from dynsim.inputs.weather.weather import Weather, nearest_zone
@@ -92,7 +92,10 @@ def weather_from_table(table: Table, options: Mapping[str, str]) -> Weather:
     dni, ghi, dhi = irradiance.complete(light, stamps + offset, grid.step, site, table.notes)
     checks.check_night(ghi if "dni" not in light else dni, is_night, grid)
     air = [_air(name, reader, values, grid) for name in _AIR]
-    moist = moist_air(reader, values, problems, air[0], dataclasses.replace(grid, notes=[]), site.get("elevation"))
+    moist_grid = dataclasses.replace(grid, notes=[])
+    if grid.longest_gap is None and reader.form.name.startswith("PVGIS"):
+        moist_grid = dataclasses.replace(moist_grid, longest_gap=pvgis.LONGEST_HUMIDITY_GAP)
+    moist = moist_air(reader, values, problems, air[0], moist_grid, site.get("elevation"))
 
     years = clock.whole_years(first_stamp, len(stamps) * grid.step)
     rows = np.array([*air, dni * ~is_night, ghi, dhi])
@@ -184,7 +187,10 @@ def _read_rows(
     problems = {}
     for name in reader.columns.keys() & MOIST_AIR:
         try:
-            values[name] = reader.checked(name, *reader.as_written(name), grid.step)
+            column, unit = reader.as_written(name)
+            if name == "relative_humidity" and form.name.startswith("PVGIS"):
+                column = pvgis.without_smeared_codes(column)
+            values[name] = reader.checked(name, column, unit, grid.step)
         except InputError as error:
             if name in options:
                 raise

@@ -42,6 +42,12 @@ def test_the_chiller_holds_its_set_point_and_stops_without_a_hot_drive():
     assert reading(AbsorptionChiller(capacity=1e5), drive_inlet=(54, 5), **streams)("drive_heat") == 0
 
 
+@pytest.mark.parametrize("sink", [10, 20])
+def test_a_note_tells_of_cooling_water_that_is_too_cold(sink):
+    read = reading(AbsorptionChiller(capacity=1e5), drive_inlet=(90, 5), sink_inlet=(sink, 9), source_inlet=(12, 1))
+    assert ("could crystallise" in read("notes")) == (sink < 15)
+
+
 def test_the_dry_cooler_against_effectiveness_ntu():
     block = DryCooler(capacity=1e5, fan_power=2e3)
     design = reading(block, {"ambient_temperature": 25}, inlet=(40, 5), electricity=Offer())

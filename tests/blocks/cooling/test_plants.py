@@ -47,6 +47,12 @@ def test_unmet_cooling_shows_with_its_cause(plant):
     assert "too warm" in note and "chiller was at its limit (60.0 kW)" in note
 
 
+def test_the_note_shows_a_sink_that_holds_the_chiller_back(plant):
+    plant.set("water.flow", "0.5 kg/s")
+    plant.set("chiller.max_temperature", "45 degC")
+    assert "(sink: 0.500 kg/s from 25 to 45 degC)" in " ".join(dynsim.simulate(plant, days=1).notes)
+
+
 @pytest.mark.parametrize(
     ("heat", "credit", "lcoh"), [(0, 0, 200 / 4), (50, 0, (25 + 50) * 200 / 150), (50, 30, (75 * 200 - 100 * 30) / 50)]
 )

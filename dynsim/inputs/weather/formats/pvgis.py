@@ -3,9 +3,25 @@
 import re
 from typing import Any
 
+import numpy as np
+
+from dynsim.inputs.tables.grid import runs
 from dynsim.inputs.tables.table import Table
 from dynsim.inputs.time.clock import HOUR
 from dynsim.inputs.weather.formats.header import Format, labelled_values, site_numbers
+
+_MISSING = -9999.0
+#: Its humidity is interpolated from every third hour, so one missing value spoils five rows.
+LONGEST_HUMIDITY_GAP = 5 * HOUR
+
+
+def without_smeared_codes(humidity: np.ndarray) -> np.ndarray:
+    """With gaps where the code for a missing value stands, and where PVGIS has interpolated towards it."""
+    mended = humidity.copy()
+    for start, end in zip(*runs(humidity < 0), strict=True):
+        if _MISSING in humidity[start:end]:
+            mended[start:end] = np.nan
+    return mended
 
 
 def recognise(table: Table) -> Format | None:
