@@ -5,7 +5,7 @@ import itertools
 import math
 import numbers
 import zlib
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -93,10 +93,10 @@ class Design:
         stride = self._strides[self.axes.index(axis)]
         return case + (place - case // stride % axis.count) * stride
 
-    def batches(self, sharing: Collection[Axis], done: np.ndarray) -> Iterator[list[int]]:
-        """The cases still to run. Those of one batch differ only along the `sharing` axes."""
+    def batches(self, sharing: Sequence[Axis], done: np.ndarray) -> Iterator[list[int]]:
+        """The cases still to run. Those of one batch differ only along the `sharing` axes, the last fastest."""
         along = {axis: range(0, axis.count * by, by) for axis, by in zip(self.axes, self._strides, strict=True)}
-        inner = [along[axis] for axis in self.axes if axis in sharing]
+        inner = [along[axis] for axis in sharing]
         for first in _sums([along[axis] for axis in self.axes if axis not in sharing]):
             cases = (first + offset for offset in _sums(inner) if not done[first + offset])
             while batch := list(itertools.islice(cases, _MOST_CASES_IN_A_BATCH)):

@@ -19,11 +19,13 @@ from dynsim.studies.variation import Distribution, Listed, Stepped, Variation, r
 from dynsim.studies.workers.pool import check_workers, open_workers
 from dynsim.support import fingerprints
 from dynsim.support.errors import InputError, SimulationError
+from dynsim.support.new_python import cores
 from dynsim.support.units import number_and_unit
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_SITES_A_WORKER = 8
 _MOST_CASES_TRIED_FIRST = 100
 
 
@@ -205,7 +207,11 @@ class Sweep:
     def _run_rest(
         self, done: np.ndarray, storage: Storage | None, workers: int | None, scheduler: Any, progress: bool
     ) -> None:
-        batches = (list(map(Ticket, cases)) for cases in self._design.batches(self._sharing_axes(), done))
+        together = self._sharing_axes()
+        if scheduler is None and len(self._study.sites) >= _SITES_A_WORKER * (workers or cores()):
+            # One worker takes all of a site's cases, since preparing its weather costs as much as a case does.
+            together = [axis for axis in self._design.axes if axis.name != WEATHER and axis not in together] + together
+        batches = (list(map(Ticket, cases)) for cases in self._design.batches(together, done))
         with (
             open_workers(self._study.runner, self._prepare, workers, scheduler) as pool,
             progress_bar(progress, self.count, self.resumed) as advance,

@@ -219,3 +219,17 @@ def test_a_comment_is_no_change_and_another_study_gets_another_file(desk):
     desk.command(*arguments, "layers=5,6", "--overwrite")
     assert read_sweep("lagged-sweep.h5")["layers"].tolist() == [5, 6]
     assert sorted(desk.simulated()) == [1, 2, 3, 4, 5, 6]
+
+
+def test_with_many_sites_each_site_s_cases_go_to_one_worker_with_prices_last(desk, monkeypatch):
+    batches, run = [], workers.Threads.run
+
+    def noting(self, given, deliver):
+        batches.extend(given)
+        run(self, batches, deliver)
+
+    monkeypatch.setattr(workers.Threads, "run", noting)
+    sites = {f"site {number}": Weather.constant(dni=number) for number in range(8)}
+    table = dynsim.sweep("plant.py", {"price": [1e-8, 2e-8], "layers": [0, 3]}, weather=sites, days=1, workers=1)
+    assert [[ticket.number % 4 for ticket in batch] for batch in batches] == [[0, 2, 1, 3]] * 8
+    assert table["layers"].tolist() == [0, 3] * 16 and not table["error"].any()
