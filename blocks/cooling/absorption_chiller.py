@@ -78,7 +78,7 @@ class AbsorptionChiller(Block):
     }
 
     capacity = Param("W", "largest cooling", above=0)
-    machine = Choice(MACHINES, "kuehn and safarik are single-effect, broad is double-effect", default="kuehn")
+    machine = Choice([*MACHINES], "kuehn and safarik are single-effect, broad is double-effect", default="kuehn")
     chilled_temperature = Input("degC", "temperature to which it cools the source stream", default=7)
     enable = Input("1", "share of the time that it may run; 0 switches it off", default=1, at_least=0, at_most=1)
     min_drive_temperature = Param("degC", "lowest outlet of the drive; unset, 55, or 100 for broad", default=None)

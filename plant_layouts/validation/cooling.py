@@ -1,6 +1,6 @@
 """Absorption chillers against their characteristic equations, and the cooling tower against Merkel's integral."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,7 @@ _PRESSURE = 101325.0
 _TOWER_POINTS = ((30, 20, 0.6, 1.0), (45, 35, 0.3, 1.0), (32, 28, 0.5, 0.5), (25, 5, 0.8, 1.3))
 
 
-def _steady(block: Block, streams: dict[str, tuple[float, float]], weather: Weather) -> dict[str, float]:
+def _steady(block: Block, streams: Mapping[str, tuple[float, float]], weather: Weather) -> dict[str, float]:
     """All values of a block that gets water of these temperatures and flows, by the start of each passage's name."""
     plant = Plant("bench", step=3600)
     plant.add("block", block)
