@@ -25,7 +25,7 @@ def month_at(local_time: float) -> float:
 
 
 @unchecked
-def intervals_of(start: float, duration: float, interval: float) -> tuple[float, float]:
+def intervals_of(start: float, duration: float, per_interval: float) -> tuple[float, float]:
     """The numbers of the first and the last billing interval that a step touches."""
-    first = np.floor(start / interval + _ROUNDING)
-    return first, max(np.floor((start + duration) / interval - _ROUNDING), first)
+    first = np.floor(start * per_interval + _ROUNDING)
+    return first, max(np.floor((start + duration) * per_interval - _ROUNDING), first)

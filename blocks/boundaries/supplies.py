@@ -127,16 +127,18 @@ class Grid(Block):
     @unchecked
     def _highest_mean(self, clock: Clock) -> float:
         """Of the billing intervals that this step touches. One that is still open counts with what it has so far."""
-        length = self.billing_interval
-        first, last = intervals_of(clock.local_time, clock.dt, length)
+        if self.bought == 0.0 and self.interval_energy == 0.0:
+            return 0.0
+        length, per_length = self.billing_interval, 1.0 / self.billing_interval
+        first, last = intervals_of(clock.local_time, clock.dt, per_length)
         before = self.interval_energy if first == self.interval else 0.0
         self.interval = last
         if first == last:
             self.interval_energy = before + self.bought * clock.dt
-            return self.interval_energy / length
+            return self.interval_energy * per_length
         self.interval_energy = self.bought * (clock.local_time + clock.dt - last * length)
         closed = before + self.bought * ((first + 1.0) * length - clock.local_time)
-        return max(closed / length, self.bought if last > first + 1.0 else self.interval_energy / length)
+        return max(closed * per_length, self.bought if last > first + 1.0 else self.interval_energy * per_length)
 
     def _tariff(self, total: Callable[[str], float], seconds: float, years: float) -> tuple[float, ...]:
         watt_years = 0.0

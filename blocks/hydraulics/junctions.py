@@ -87,7 +87,9 @@ class MixingValve(Block):
     def step(self, clock: Clock) -> None:
         lead = self.hot.enthalpy - self.cold.enthalpy
         sensed = self.hot.temperature if math.isnan(self.store_temperature) else self.store_temperature
-        opening = clamp((sensed - self.cold.temperature) / self.closing_band, 0.0, 1.0)
+        opening, sensed_lead = 1.0, sensed - self.cold.temperature
+        if sensed_lead < self.closing_band:
+            opening = max(sensed_lead / self.closing_band, 0.0)
         if self.stuck:
             opening = self.opening
         elif self._held and self.outlet.mass_flow > 0.0:

@@ -168,7 +168,9 @@ class FlatPlateField(PlaneField):
             diffuse = max(self.measured_diffuse, 0.0)
         self.irradiation = self.gross_area * (beam + diffuse)
         beam, diffuse = self.shade(clock, cos_incidence, beam, diffuse, not math.isnan(self.measured_diffuse))
-        modified = beam_modifier(self.beam_modifiers, cos_incidence) * beam + self.diffuse_modifier * diffuse
+        modified = self.diffuse_modifier * diffuse
+        if beam > 0.0:
+            modified += beam_modifier(self.beam_modifiers, cos_incidence) * beam
         self.absorbed = self.peak_efficiency * self.cleanliness * modified
 
     def step(self, clock: Clock) -> None:
@@ -211,7 +213,8 @@ class FlatPlateField(PlaneField):
         closed, mean_gap = 1.0, 0.0
         if capacity_rate > 1e-12 * conductance * area > 0.0:
             transfer_units = conductance * area / capacity_rate
-            closed = -math.expm1(-transfer_units)
+            # exp is the quicker, but loses digits near 0.
+            closed = 1.0 - math.exp(-transfer_units) if transfer_units > 1e-3 else -math.expm1(-transfer_units)
             mean_gap = closed / transfer_units
         sun = 0.0 if self.tripped else self.absorbed * clamp(self.focus, 0.0, 1.0)
         fluid, total, shed, protection = inlet, 0.0, 0.0, 0.0

@@ -189,10 +189,10 @@ def mix_inversions(enthalpies: np.ndarray, sums: np.ndarray, counts: np.ndarray)
             layers, total, count = layers + 1, own, 1.0
         zone += 1
     while True:
-        mixed = total / count
-        while count > 0.0:
-            zone, count = zone - 1, count - 1.0
-            enthalpies[zone] = mixed
+        zone -= int(count)
+        if count > 1.0:
+            for i in range(zone, zone + int(count)):
+                enthalpies[i] = total / count
         if layers == 0:
             return
         layers -= 1

@@ -7,7 +7,7 @@ import numpy as np
 
 from blocks.hydraulics.immersed import VAPOUR_MARGIN, end_of_liquid
 from blocks.storage.tank_zones import advect, advect_end_to_end, growth, implicit_step, mix_inversions
-from blocks.storage.tanks.parts import Circuit, Sensor, TankCoil, TankHeater
+from blocks.storage.tanks.parts import TOLERANCE, Circuit, Sensor, TankCoil, TankHeater
 from dynsim import (
     Block,
     Choice,
@@ -48,7 +48,7 @@ class Vessel(Block):
 
     abstract = True
     _mixes_circuits = True
-    inlet_tolerance = 1e-4
+    inlet_tolerance = TOLERANCE
     is_heat_source = False
 
     volume = Param("m^3", "volume of all vessels together", above=0)
@@ -97,6 +97,7 @@ class Vessel(Block):
     conduction_length = Internal("m: the cross-section over the height of a zone")
     is_stiff = Internal("whether loss and conduction need an implicit step", integer=True)
     is_end_to_end = Internal("whether only the top and bottom zones have ports", integer=True)
+    common_share = Internal("J/kg that `book` has for all zones alike; it does not change how they mix")
     # Working space: see tank_zones.
     end = Internal(array=True)
     mean = Internal(array=True)
@@ -131,7 +132,7 @@ class Vessel(Block):
         self.is_end_to_end = int(len(self.end) > 1 and ports <= {0, len(self.end) - 1} and not finds_level)
         for sensor in self.sensors:
             self._place_sensor(sensor)
-        self.end = self.zone_enthalpy.copy()
+        self.end, self.common_share = self.zone_enthalpy.copy(), 0.0
         self.take_readings()
 
     def _fluid(self) -> Fluid:
@@ -357,7 +358,7 @@ class Vessel(Block):
     @unchecked
     def commit(self, clock: Clock) -> None:
         for circuit in self.circuits:
-            circuit.drift = circuit.outlet.enthalpy - self.zone_enthalpy[circuit.outlet_zone]
+            circuit.foresee(self.zone_enthalpy[circuit.outlet_zone], self.mean[circuit.outlet_zone], clock.dt)
             self.book(circuit, clock.dt)
         self.accept()
 
@@ -374,9 +375,12 @@ class Vessel(Block):
             mass = self.zone_mass * (bottom - top + 1)
             paid = clamp(circuit.owed, -_LARGEST_CORRECTION * mass, _LARGEST_CORRECTION * mass)
             circuit.owed -= paid
-            share = paid / mass
-            for i in range(top, bottom + 1):
-                self.end[i] += share
+            share = paid * (1.0 / mass)
+            if bottom - top + 1 == len(self.end):
+                self.common_share += share
+            else:
+                for i in range(top, bottom + 1):
+                    self.end[i] += share
 
     @unchecked
     def mix(self) -> None:
@@ -401,8 +405,9 @@ class Vessel(Block):
     def take_readings(self) -> None:
         """Take the zones' enthalpies from `end`, and work out all that follows from them."""
         port, total, owed = self.contents(), 0.0, 0.0
+        share, self.common_share = self.common_share, 0.0
         for i in range(len(self.end)):
-            self.zone_enthalpy[i] = own = self.end[i]
+            self.zone_enthalpy[i] = own = self.end[i] + share
             self.temperature[i] = temperature(port, own)
             total += own
         for circuit in self.circuits:

@@ -1,5 +1,6 @@
 """The one loop that runs every plant. It is compiled once, and also runs as it stands, in Python."""
 
+import struct
 from typing import Any
 
 from dynsim.engine.jit.primitives import call_routine, lowest_bit
@@ -12,6 +13,7 @@ from dynsim.model.equations import unchecked
 _WEATHER = len(WEATHER_COLUMNS)
 _DNI, _GHI, _DHI = (WEATHER_COLUMNS.index(name) for name in ("dni", "ghi", "dhi"))
 _TRICKLE = 1e-9  # kg/s, below which a stream's range does not matter
+_HUGE_BITS, _ALL_BUT_SIGN = struct.unpack("q", struct.pack("d", HUGE))[0], 2**63 - 1
 
 
 @unchecked
@@ -100,14 +102,14 @@ def _check_and_add_ports(machine: Any) -> bool:
 @unchecked
 def _add_up(machine: Any) -> bool:
     values, totals = machine.values, machine.totals
-    is_finite = True
+    headroom = 0  # turns negative for a huge number or a NaN; on integers, that is three vector instructions
     for cell in range(machine.totalled_count):
         totals[cell] += values[cell]
-        is_finite &= abs(values[cell]) < HUGE
+        headroom |= _HUGE_BITS - (machine.bits[cell] & _ALL_BUT_SIGN)
     for row in range(machine.charge_count):
         charge = machine.charges[row]
         machine.charge_totals[row] += values[charge.rate] * values[charge.quantity]
-    return is_finite or stop(machine, tables.NOT_A_NUMBER, -1)
+    return headroom >= 0 or stop(machine, tables.NOT_A_NUMBER, -1)
 
 
 @unchecked
