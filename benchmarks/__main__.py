@@ -19,6 +19,7 @@ from benchmarks import (
     release,
     survey,
     sweeps,
+    tanks,
     templates,
 )
 
@@ -30,7 +31,7 @@ parser.add_argument("--sites", type=Path, help="a folder with PVGIS typical year
 parser.add_argument(
     "only",
     nargs="*",
-    help="some of: peers openmodelica fmu floor sam growth command events sweeps reading editor survey "
+    help="some of: peers openmodelica fmu floor sam growth zones swh command events sweeps reading editor survey "
     "release templates",
 )
 options = parser.parse_args()
@@ -51,6 +52,8 @@ BENCHMARKS = {
     "floor": lambda: floor.measure(weather),
     "sam": lambda: engine.against_sam(dynsim.read_weather(hybrid_file), sam_seconds()),
     "growth": lambda: engine.growth(weather),
+    "zones": lambda: tanks.zones(dynsim.read_weather(hybrid_file)),
+    "swh": lambda: tanks.against_swh(weather),
     "command": lambda: command.measure(weather_file),
     "events": lambda: events.measure(weather),
     "sweeps": lambda: sweeps.measure(weather_file or None, sam_seconds()),

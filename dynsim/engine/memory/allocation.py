@@ -204,7 +204,8 @@ class Memory:
         return cell
 
     def _add_friction(self, name: str, ways: list[Way]) -> int:
-        cell, uses, parts = self._share("Pa", 0.0), [], []
+        cell, parts = self._share("Pa", 0.0), []
+        uses: list[Use] = []
         for way in ways:
             for each in way:
                 stream = self._bind_port(each.inlet, ("resistances", "stream"), uses)

@@ -1,6 +1,6 @@
 from rig import Case, Offer, Stream, Take
 
-from blocks import Dispatcher, HotWaterDemand, ProcessBath
+from blocks import Dispatcher, HotWaterDemand, ProcessBath, Pump
 
 BATH = {
     "volume": 1,
@@ -15,6 +15,7 @@ BATH = {
 COIL = {"coil": {"conductance": 500}}
 
 CASES = [
+    Case(Pump(flow="7 m^3/h", density_temperature=40), {"inlet": Stream(40, fluid="water")}),
     Case(
         HotWaterDemand(flow=0.2, temperature=45, mains_temperature=20, mains_swing=3, coldest_day=100, fluid="water"),
         {"inlet": Stream(70)},
