@@ -13,6 +13,7 @@ from blocks.heat_pumps.streams import (
     wanted_flow,
 )
 from blocks.heat_sources.limits import Limits
+from blocks.steam.phases import highest_liquid_enthalpy, stop_on_vapour
 from dynsim import (
     KELVIN,
     Clock,
@@ -82,6 +83,7 @@ class StirlingHeatPump(Limits):
     heat = Output("W", "heat added to the stream")
     spare = Output("W", "further heat that it could have made, had the stream carried it")
     cop = Output("1", "heat per electricity; 0 while it is off")
+    highest_liquid = Internal("J/kg")
     hottest = Internal("degC that the fluid allows")
     coldest = Internal("degC that the source's fluid allows")
 
@@ -94,6 +96,7 @@ class StirlingHeatPump(Limits):
             raise InputError(
                 f"set_point is {self.set_point:g} degC, above its max_temperature of {self.max_temperature:g} degC"
             )
+        self.highest_liquid = highest_liquid_enthalpy(self.inlet.fluid)
         self.hottest = boiling_limit(self.inlet, "set_point", self.set_point)
         super().setup(dt)
 
@@ -161,6 +164,7 @@ class StirlingHeatPump(Limits):
         return clamp(made - made / cop, 0.0, available)
 
     def commit(self, clock: Clock) -> None:
+        stop_on_vapour(self.inlet, self.outlet, self.highest_liquid)
         self.advance(self.capacity, self.heat, clock.dt)
 
     def _most_heat(self, cop: float, available: float, dt: float) -> float:

@@ -12,6 +12,7 @@ from blocks import (
     Pipe,
     Pump,
     SteamTurbine,
+    StirlingHeatPump,
     TroughField,
 )
 from dynsim import InputError, SimulationError
@@ -36,6 +37,11 @@ STEAM, WATER = Stream(160, 0.05, "steam at 2 bar"), Stream(110, 0.05, "steam at 
         (
             AbsorptionChiller(capacity=1e5),
             {"drive_inlet": STEAM, "sink_inlet": Stream(29, 9, "water"), "source_inlet": Stream(13, 5, "water")},
+            "only liquids",
+        ),
+        (
+            StirlingHeatPump(capacity=1e5, set_point=130, initial_load=1),
+            {"inlet": WATER, "waste_heat": Offer(temperature=70)},
             "only liquids",
         ),
         (SteamTurbine(back_pressure=1e5), {"inlet": WATER}, "fed with water"),
