@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import re
 from typing import Any
 
 from dynsim.editor.views import forms
@@ -10,7 +11,7 @@ from dynsim.model import wiring_diagram
 from dynsim.model.block import Block
 from dynsim.model.fields import REQUIRED, Field, Input, Output
 from dynsim.model.plant import Plant
-from dynsim.model.ports import SIGNAL, PortField
+from dynsim.model.ports import FLUID, SIGNAL, PortField
 from dynsim.model.wiring import WEATHER, port_variables
 from dynsim.plant_files.connections import field_at
 from dynsim.support.errors import InputError
@@ -77,6 +78,12 @@ class Diagram:
         self._add_formulas_wires(reading.formulas_wires(scope))
         exposed = {str(inner): outer for outer, inner in mapping_at(self._body, "expose").items()}
         for node in self.nodes.values():
+            # A wanted flow is of no use to a block whose optional streams are not connected.
+            if (
+                not any(pin.kind == FLUID and (pin.needed or pin.wires) for pin in node.pins)
+                and node.subject != "subsystems"
+            ):
+                node.pins = [pin for pin in node.pins if pin.wires or not re.fullmatch(r"wanted_\w+_flow", pin.name)]
             for pin in node.pins:
                 if outer := exposed.get(f"{node.name}.{pin.name}"):
                     pin.needed, pin.label = False, f"{pin.name} ⇄ {outer}" if outer != pin.name else f"⇄ {outer}"

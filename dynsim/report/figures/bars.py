@@ -66,7 +66,7 @@ def _cooling_by_period(results: Results) -> dict[str, list[float]]:
     names = [name for name, total in results.totals("cooling_delivered").items() if total > 0 and name in results]
     starts = [period.first_step for period in results._facts.periods]
     return {
-        f"cooling of {name.partition('.')[0]}": [
+        f"{name.partition('.')[0]} (heat removed)": [
             float(part.sum()) * results.timeline.step for part in np.split(results.array(name), starts[1:])
         ]
         for name in names[:_MOST_SOURCES]
