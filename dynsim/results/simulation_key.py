@@ -78,6 +78,8 @@ def steers(holder: Declared, name: str, with_costs: bool) -> bool:
 
 def is_default(field: Setting, value: Any) -> bool:
     default = default_of(field)
+    if isinstance(value, str) and isinstance(default, float | int):
+        return value == f"{default:g}"  # an input whose unit follows its wiring stays text, as it was written
     if isinstance(value, _PLAIN) or default is None:
         return value is default or (isinstance(default, _PLAIN) and isinstance(value, _PLAIN) and value == default)
     return repr(field.write(value)) == repr(field.write(default))
