@@ -95,3 +95,8 @@ def test_links_lead_to_a_file_and_a_heading():
         if not target.exists() or (anchor and anchor not in anchors(target))
     ]
     assert broken == []
+
+
+def test_the_front_page_leads_to_every_page():
+    listed = {target for index in ("README.md", "reference.md") for target, _ in links(DOCS / index)}
+    assert [page.name for page in DOCS.rglob("*.md") if page not in {*listed, DOCS / "README.md"}] == []
