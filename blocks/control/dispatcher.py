@@ -72,7 +72,7 @@ class Dispatcher(Block):
             self.usable[index] = usable = left if offered >= consumer.needed_temperature - _ROUNDING else 0.0
             total += usable
             of_any = max(of_any, offered)
-            if left > 0.0:
+            if source.available > 0.0:  # not what is left, or the temperature would jump as others use it up
                 with_heat = max(with_heat, offered)
             if usable > 0.0:
                 surplus = min(surplus, source.surplus - raised)
