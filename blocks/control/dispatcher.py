@@ -8,6 +8,8 @@ import numpy as np
 from dynsim import KELVIN, Block, Choice, Clock, HeatIn, HeatOut, Internal, Output, clamp
 
 _ROUNDING = 1e-7  # K
+# K over which a source that is too cold fades out. A heater asks for just what is offered, so loops end on that edge.
+_FADE = 5e-6
 # A consumer's temperature counts in full at a source once it takes this share of all heat there, and these watts.
 _COUNTS_FROM, _LEAST_POWER = 1e-4, 1e-3
 
@@ -69,7 +71,8 @@ class Dispatcher(Block):
             if source.surplus > 0.0:
                 raised = clamp(consumer.needed_temperature - source.temperature, 0.0, source.surplus)
             offered, left = source.temperature + raised, max(source.available - source.power, 0.0)
-            self.usable[index] = usable = left if offered >= consumer.needed_temperature - _ROUNDING else 0.0
+            lack = consumer.needed_temperature - _ROUNDING - offered
+            self.usable[index] = usable = left if lack <= 0.0 else left * (1.0 - lack / _FADE) if lack < _FADE else 0.0
             total += usable
             of_any = max(of_any, offered)
             if source.available > 0.0:  # not what is left, or the temperature would jump as others use it up
