@@ -46,11 +46,11 @@ def beam_modifier(modifiers: Any, cos_incidence: float) -> float:
     return before + (modifiers[node] - before) * (position - node)
 
 
-def mean_heat_capacity(port: Any, first: float, second: float) -> float:
+def _mean_heat_capacity(port: Any, first: float, first_enthalpy: float, second: float) -> float:
     """The fluid's mean specific heat between two temperatures."""
     if abs(second - first) < 1e-3:
         second = first + 1e-3
-    return (enthalpy(port, second) - enthalpy(port, first)) / (second - first)
+    return (enthalpy(port, second) - first_enthalpy) / (second - first)
 
 
 class FlatPlateField(PlaneField):
@@ -176,17 +176,17 @@ class FlatPlateField(PlaneField):
     def step(self, clock: Clock) -> None:
         inlet = self.inlet.temperature
         mean = outlet = self.mean_temperature
-        specific_heat = 0.0
+        specific_heat, entering = 0.0, enthalpy(self.inlet, inlet)
         for passes_left in range(_PASSES - 1, -1, -1):
             if self.inlet.mass_flow > 0.0 or passes_left == 0:
-                specific_heat = mean_heat_capacity(self.inlet, inlet, outlet)
+                specific_heat = _mean_heat_capacity(self.inlet, inlet, entering, outlet)
             mean, outlet = self._march(clock, inlet, mean, self.inlet.mass_flow * specific_heat)
         rise = specific_heat * (outlet - inlet) if self.gross_area > 0.0 else 0.0
         self.outlet.enthalpy = self.inlet.enthalpy + rise
         self.heat = self.inlet.mass_flow * rise
         self.outlet_temperature = outlet if self.gross_area > 0.0 else inlet
         self.optical_loss = self.irradiation - self.gross_area * self.absorbed + self.defocused
-        self.wanted_flow = min(self._wanted_flow(clock, inlet), max(self.max_flow, 0.0))
+        self.wanted_flow = min(self._wanted_flow(clock, inlet, entering), max(self.max_flow, 0.0))
 
     @unchecked
     def commit(self, clock: Clock) -> None:
@@ -238,7 +238,7 @@ class FlatPlateField(PlaneField):
         self.thermal_loss = (offset + slope * (mean - air)) * self.gross_area
         return mean, fluid
 
-    def _wanted_flow(self, clock: Clock, inlet: float) -> float:
+    def _wanted_flow(self, clock: Clock, inlet: float, entering: float) -> float:
         target = min(max(self.set_point, inlet + self.min_rise), self.max_temperature)
         if self.tripped or target <= inlet:
             return 0.0
@@ -248,7 +248,7 @@ class FlatPlateField(PlaneField):
         if stagnation <= target:
             return 0.0
         transfer_units = math.log1p((target - inlet) / (stagnation - target))
-        steady = slope * self.gross_area / (mean_heat_capacity(self.inlet, inlet, target) * transfer_units)
+        steady = slope * self.gross_area / (_mean_heat_capacity(self.inlet, inlet, entering, target) * transfer_units)
         inertia = self.thermal_capacity / clock.dt
         at_rest = (slope * stagnation + inertia * self.temperature[self.elements - 1]) / (slope + inertia)
         # Each way of stopping is a ramp, so that loops converge: too little sun, a cold collector, a hot inlet.

@@ -5,6 +5,7 @@ from typing import Any
 
 from dynsim.engine.jit import library
 from dynsim.engine.jit.shapes import CLOCK, Shape, shape_of
+from dynsim.model.block import Parts
 from dynsim.model.fields import State
 from dynsim.support import bytecode
 from dynsim.support.errors import InputError
@@ -27,11 +28,19 @@ class Equations:
         step = self._access.get("step", bytecode.Access())
         #: Whether `step` may give new results although no input has changed.
         self.is_restless = (
-            self.methods.keys() != {"step"}
+            (self.methods.keys() != {"step"} and not self._commit_only_checks())
             or any(isinstance(field, State) for field in owner._fields.values())
             or step.uses_getattr
             or any(name in step.loose for name in CLOCK.slots if name != "dt")
         )
+
+    def _commit_only_checks(self) -> bool:
+        """Whether there is no `begin`, and `commit` writes nothing. Bytecode does not show what is put into arrays."""
+        if self.methods.keys() != {"step", "commit"}:
+            return False
+        fields, commit = self.owner._fields.values(), self._access["commit"]
+        may_hold_arrays = any(isinstance(field, Parts) or getattr(field, "array", False) for field in fields)
+        return not (commit.stored or commit.uses_getattr or may_hold_arrays)
 
     def shape(self, phase: str) -> Shape:
         return shape_of(self.owner, phase == "step")
