@@ -47,7 +47,8 @@ class Declared:
         self.__dict__["_given"] = {}
         mistakes = []
         misspelt = {nearest(name, self._settings) for name in settings if name not in self._settings}
-        defaults, special = _defaults(type(self))
+        kind: type = type(self)
+        defaults, special = _defaults(kind)
         self.__dict__.update(defaults)
         for name, field in (self._settings if misspelt else special).items():
             self.__dict__[name] = default_of(field)

@@ -27,8 +27,8 @@ def leading_rows(text: str, start: int, separator: str, width: int, odd_leads: C
     is_break = codes == ord("\n")
     is_end = is_break | (codes == ord(separator))
     is_odd = (codes.view(np.int8) <= ord("#")) & ~is_end  # what is not ASCII is negative
-    ends = np.flatnonzero(is_end[: is_odd.argmax()] if is_odd.any() else is_end)
-    ends = ends[: len(ends) // width * width].reshape(-1, width)
+    flat = np.flatnonzero(is_end[: is_odd.argmax()] if is_odd.any() else is_end)
+    ends = flat[: len(flat) // width * width].reshape(-1, width)
     breaks = np.flatnonzero(is_break)[: len(ends)]
     is_whole = ends[: len(breaks), -1] == breaks
     count = len(breaks) if is_whole.all() else int(is_whole.argmin())
