@@ -4,7 +4,7 @@ import { byId, h, render } from "../dom.js";
 import { blockOf, inResults, on, state } from "../state.js";
 import { directRoute, routes } from "./routing.js";
 import { symbolPath } from "./symbols.js";
-import { layerBands, layerCaption, wireColour, wireLabel } from "./values.js";
+import { layerBands, layerCaption, wireColour, wireLabels } from "./values.js";
 import { fit } from "./viewport.js";
 
 const HEAD = 40;
@@ -140,7 +140,7 @@ function drawAll() {
   const ways = currentRoutes();
   const isShown = ({ name, kind }) => name !== passing.wire?.replaces && (shown.signals || kind !== "signal");
   const wires = view.diagram.wires.filter(isShown).sort((a, b) => KINDS.indexOf(b.kind) - KINDS.indexOf(a.kind));
-  const labels = [];
+  const labelled = [];
   const drawnWires = wires.map((wire) => {
     const readings = instant?.wires[inResults(wire) ?? ""];
     const faults = view.mistakes.filter((each) => each.wires.includes(wire.name)).map((each) => each.text);
@@ -152,7 +152,7 @@ function drawAll() {
     ];
     const colour = readings && wire.kind === "fluid" && wireColour(readings[0].value);
     const points = ways.get(wire.name)?.points;
-    if (readings) labels.push(remembered(wireLabel, { points, readings, kind: wire.kind }));
+    if (readings) labelled.unshift({ points, readings, kind: wire.kind });
     return remembered(drawWire, { wire, points, colour, classes, faults });
   });
   const drawnBlocks = view.diagram.nodes.map((block) => {
@@ -174,7 +174,7 @@ function drawAll() {
     byId("world"),
     h("g", { key: "wires" }, drawnWires),
     h("g", { key: "blocks" }, drawnBlocks),
-    h("g.values", { key: "values" }, labels),
+    h("g.values", { key: "values" }, wireLabels(labelled, view.diagram.nodes)),
     wire && h("g.wire.loose", { class: wire.kind }, h("path.line", { d: pathThrough(directRoute(wire)) })),
     frame && h("rect.frame", frame),
   );

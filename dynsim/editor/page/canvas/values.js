@@ -10,7 +10,7 @@ const COLD_TO_HOT = [
   [200, 40, 35],
 ];
 const SMALLEST_SPAN = 10;
-const LABEL_WIDTH = 56;
+const [LABEL_WIDTH, LETTER_WIDTH] = [56, 5.8];
 
 // The scale only widens while time moves, so that a colour keeps its meaning.
 let [coldest, hottest] = [Infinity, -Infinity];
@@ -38,18 +38,31 @@ export function shortNumber(value) {
   return Math.abs(value) >= 1000 ? value.toFixed(0) : String(Math.abs(value) < 1e-6 ? 0 : Number(value.toPrecision(3)));
 }
 
-/** Around the first level stretch that has room for it, or else across the longest stretch. */
-export function wireLabel({ points, readings, kind }) {
+/** Level stretches with room come first, then the others from the longest. */
+function placesAlong(/** @type {Point[]} */ points) {
   const stretches = points.slice(1).map(([x, y], index) => {
     const [lastX, lastY] = points[index];
-    return { x: (x + lastX) / 2, y: (y + lastY) / 2, across: Math.abs(x - lastX), down: Math.abs(y - lastY) };
+    const length = Math.abs(x - lastX) >= LABEL_WIDTH ? Number.MAX_SAFE_INTEGER : Math.hypot(x - lastX, y - lastY);
+    return { x: (x + lastX) / 2, y: (y + lastY) / 2, length };
   });
-  const roomy = stretches.find((each) => each.across >= LABEL_WIDTH);
-  const { x, y } = roomy ?? stretches.sort((a, b) => b.across + b.down - a.across - a.down)[0];
-  const lines = readings.map(({ value, unit }, index) =>
-    h("text.value", { x, y: y + (index ? 12 : -5) }, `${shortNumber(value)} ${unit}`),
-  );
-  return h("g", { class: kind }, lines);
+  return stretches.sort((a, b) => b.length - a.length);
+}
+
+/** A label that would cover an earlier one is left out, and so is a signal's that would cover a block. */
+export function wireLabels(wires, /** @type {Block[]} */ blocks) {
+  const taken = [];
+  const overlap = (a, b) => a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
+  return wires.map(({ points, readings, kind }) => {
+    const texts = readings.map(({ value, unit }) => `${shortNumber(value)} ${unit}`);
+    const width = LETTER_WIDTH * Math.max(...texts.map((text) => text.length));
+    const boxAt = ({ x, y }) => ({ x: x - width / 2, y: y - 14, width, height: texts.length > 1 ? 27 : 11 });
+    const obstacles = kind === "signal" ? [...taken, ...blocks] : taken;
+    const place = placesAlong(points).find((each) => !obstacles.some((other) => overlap(boxAt(each), other)));
+    if (!place) return null;
+    taken.push(boxAt(place));
+    const lines = texts.map((text, index) => h("text.value", { x: place.x, y: place.y + (index ? 12 : -5) }, text));
+    return h("g", { class: kind }, lines);
+  });
 }
 
 export function layerBands({ zones }, width, height) {

@@ -9,7 +9,7 @@ export const FONT = { family: "system-ui, 'Segoe UI', Arial, sans-serif", size: 
 
 const MARGINS = {
   months: { l: 44, r: 8, t: 6, b: 8 },
-  sankey: { l: 8, r: 8, t: 10, b: 12 },
+  sankey: { l: 8, r: 8, t: 10, b: 16 },
   costs: { l: 8, r: 8, t: 22, b: 8 },
 };
 const drawn = new Map();
