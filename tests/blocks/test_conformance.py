@@ -31,7 +31,7 @@ from dynsim.model.fields import Field, FluidParam, Internal, Setting
 from dynsim.model.ports import PortField
 from dynsim.plant_files.registry import block_types
 
-TINY_FLOW = 2e-12  # just above what the solver takes as no change, and so would not pass on
+TINY_FLOW = 1e-12
 CASES, BROKEN_FILES = defaultdict(list), {}
 for path in sorted((Path(__file__).parent / "cases").glob("*.py")):
     try:

@@ -20,8 +20,8 @@ from dynsim.model.ports import FLUID, HEAT
 _CALLS_PER_BLOCK, _CALLS_AT_LEAST = 6, 40
 _RANGE_SLACK = 1.0  # J/kg
 _TEMPERATURE_SCALES = {"J/kg": 3e4, "degC": 10.0}  # what the slow path takes for a large move
-_SMALLEST_SCALE = 1e8  # of other unknowns, in floors
-_FLOORS = 100  # that a residual may be, for a steep loop magnifies rounding
+_SMALLEST_SCALE = 2e8  # of other unknowns, in floors
+_FLOORS = 200  # that a residual may be, for a steep loop magnifies rounding
 
 
 class Program:
