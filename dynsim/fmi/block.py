@@ -111,13 +111,15 @@ class FmuBlock(Block):
         if dt / longest > _MOST_SUBSTEPS:
             raise InputError(f"substeps of {longest:g} s make more than {_MOST_SUBSTEPS:,} in a step; raise max_step")
         self._substeps = max(math.ceil(dt / longest - 1e-9), 1)
-        substep, self._notes = dt / self._substeps, []
+        substep, self._step_notes = dt / self._substeps, []
         if proposed and is_fixed and not math.isclose(substep / proposed, max(round(substep / proposed), 1)):
             advice = "choose a step and a max_step that are multiples of its own"
-            self._notes = [f"its FMU has a fixed step of {proposed:g} s, but is called every {substep:g} s; {advice}"]
+            self._step_notes = [
+                f"its FMU has a fixed step of {proposed:g} s, but is called every {substep:g} s; {advice}"
+            ]
         elif proposed and self.max_step is None and substep > proposed * 1.001:
             advice = "set max_step: shorter to see that the results hold, or longer for speed"
-            self._notes = [f"its FMU proposes steps of {proposed:g} s, but takes steps of {substep:g} s; {advice}"]
+            self._step_notes = [f"its FMU proposes steps of {proposed:g} s, but takes steps of {substep:g} s; {advice}"]
 
     def begin(self, clock: Clock) -> None:
         self._is_commit = 0.0

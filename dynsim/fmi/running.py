@@ -72,7 +72,7 @@ class RunningFmu:
         self._name, self._memory, self._token = name, memory, object()
         self._block = cast(Any, memory.assembly.blocks[name])
         self._file, self._cells = self._block.file, memory.bindings[f"{name}._driver"]
-        self.notes = [f"{name}: {note}" for note in self._block._notes]
+        self.notes = [f"{name}: {note}" for note in self._block._step_notes]
         inputs, outputs = self._block._sent, self._block._fetched
         self._tape = np.zeros((MOST_STEPS_A_CALL, len(outputs)))
         self._space = np.zeros(max(len(inputs), len(outputs), 3))

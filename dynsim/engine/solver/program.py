@@ -20,8 +20,8 @@ from dynsim.model.ports import FLUID, HEAT
 _CALLS_PER_BLOCK, _CALLS_AT_LEAST = 6, 40
 _RANGE_SLACK = 1.0  # J/kg
 _TEMPERATURE_SCALES = {"J/kg": 3e4, "degC": 10.0}  # what the slow path takes for a large move
-_SMALLEST_SCALE = 2e8  # of other unknowns, in floors
-_FLOORS = 200  # that a residual may be, for a steep loop magnifies rounding
+_SMALLEST_SCALE = 1e6  # of other unknowns, in floors
+_FLOOR_FACTOR, _FLOW_FLOOR = 100, 1e-10  # a residual's floor is wider than a watch's: a steep loop magnifies rounding
 
 
 class Program:
@@ -104,10 +104,11 @@ def _loops(schedule: Schedule, units: dict[int, str], store_outlets: list[int]) 
     for cell, writer in schedule.tears.items():
         unit, is_outlet = units[cell], cell in store_outlets
         tolerance = writer.equations.owner.inlet_tolerance if is_outlet else TOLERANCE
-        scale = _TEMPERATURE_SCALES.get(unit) or _SMALLEST_SCALE * floor_of(unit)
+        floor = _FLOW_FLOOR if unit == "kg/s" else _FLOOR_FACTOR * floor_of(unit)
+        scale = _TEMPERATURE_SCALES.get(unit) or _SMALLEST_SCALE * floor
         is_wanted = unit == "kg/s" and any(use.cell == cell and use.path[-1][:7] == "wanted_" for use in writer.uses)
         kinds = (unit in _TEMPERATURE_SCALES, is_outlet, is_wanted)
-        torn_by[writer].append((cell, *kinds, tolerance, _FLOORS * floor_of(unit), scale))
+        torn_by[writer].append((cell, *kinds, tolerance, floor, scale))
     loops, first = [], 0
     for members in schedule.loops:
         if unknowns := [(index, *row) for index, node in enumerate(members, first) for row in torn_by.get(node, ())]:

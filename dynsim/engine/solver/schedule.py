@@ -15,7 +15,7 @@ from dynsim.model.ports import FluidIn
 
 TOLERANCE = 1e-9
 # Changes below these are rounding, however small the value.
-_FLOORS = {"W": 1e-6, "J/kg": 1e-5, "degC": 1e-8, "K": 1e-8, "kg/s": 5e-13, "EUR/J": 1e-20, "kg/J": 1e-20}
+_FLOORS = {"W": 1e-6, "J/kg": 1e-5, "degC": 1e-8, "K": 1e-8, "kg/s": 1e-13, "EUR/J": 1e-20, "kg/J": 1e-20}
 _USUAL_FLOOR = 1e-12
 # What it costs to evaluate a block before one that it depends on.
 _FROM_STORE, _SIGNAL, _DRAWN_FLOW, _FROM_MIXER, _NEVER = 1, 10**4, 10**5, 15 * 10**4, 2 * 10**6

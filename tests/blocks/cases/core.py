@@ -77,6 +77,7 @@ CASES = [
     Case(
         ProcessDemand(demand=1e5, supply_temperature=60, return_temperature=40, when_too_cold="throttle"),
         {"inlet": water(50, 1.0)},
+        vary={"source_temperature": 65},
     ),
     Case(
         Tank(volume=20, initial_temperature=(70, 30), fluid="water"),
