@@ -59,7 +59,7 @@ class StepCheck:
     def alongside(self) -> Iterator[None]:
         # Users' own code, and code from outside, may not expect to run twice at once.
         blocks = self._setup.assembly.blocks.values()
-        is_safe = all(is_ours(type(block).__module__) and not block.runs_native_code for block in blocks)
+        is_safe = all(is_ours(type(block).__module__) and not block._runs_native_code for block in blocks)
         if is_safe and self._estimate is None:
             self._thread = threading.Thread(target=self._work, name="dynsim step check", daemon=True)
             self._thread.start()

@@ -82,7 +82,7 @@ class FmuBlock(Block):
     """The base of the block `Fmu`. Derive from it to give an FMU costs of its own."""
 
     abstract = True
-    runs_native_code = True
+    _runs_native_code = True
     steered_by_prices = False
 
     file = _File()

@@ -207,7 +207,7 @@ class Block(Declared):
     #: For stores: `step` is not repeated for inlets that move by less than this fraction; `commit` makes it good.
     inlet_tolerance: ClassVar[float | None] = None
     #: Whether a run loads machine code from a file that the block's settings name, as for an FMU.
-    runs_native_code: ClassVar[bool] = False
+    _runs_native_code: ClassVar[bool] = False
     # The charges of a supply that are not paid by the joule, in the order in which `_tariff` gives them.
     _tariff_items: ClassVar[tuple[str, ...]] = ()
 

@@ -75,7 +75,7 @@ def _block(block_types: Mapping[str, type[Block]]) -> _Schema:
         {
             "if": {"type": "object", "properties": {"type": {"const": name}}, "required": ["type"]},
             # An FMU's settings are in its file.
-            "then": _settings(each, {"type": _TEXT}) | {"additionalProperties": each.runs_native_code},
+            "then": _settings(each, {"type": _TEXT}) | {"additionalProperties": each._runs_native_code},
         }
         for name, each in block_types.items()
     ]

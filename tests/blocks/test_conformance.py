@@ -197,7 +197,7 @@ def test_second_law(case):
 
 
 # An FMU's settings are in its file, and tests/fmi tries them.
-@pytest.mark.parametrize("name", [name for name, each in block_types().items() if not each.runs_native_code])
+@pytest.mark.parametrize("name", [name for name, each in block_types().items() if not each._runs_native_code])
 def test_every_setting_matters(name):
     assert CASES[name], f"add a case for {name} to a file in tests/blocks/cases"
     assert not idle_settings(CASES[name]), "set these in a case where they apply, or give the case `vary`"
