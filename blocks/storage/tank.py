@@ -2,9 +2,10 @@
 
 import functools
 
+from blocks.storage.tanks.column import FREEZE_MARGIN as FREEZE_MARGIN, MOST_ZONES as MOST_ZONES
 from blocks.storage.tanks.fine_zones import FineVessel
 from blocks.storage.tanks.fittings import FittedVessel
-from blocks.storage.tanks.vessel import FREEZE_MARGIN as FREEZE_MARGIN, MOST_ZONES as MOST_ZONES, Vessel
+from blocks.storage.tanks.vessel import Vessel
 from dynsim import InputError
 
 # Zones times the step, in s, up to which explicit substeps are the quicker way to move the liquid.
