@@ -19,6 +19,7 @@ from blocks.heat_pumps.heat_transformer import REACTION_HEAT
 from blocks.hydraulics.heating import flow_to_carry
 from blocks.solar.geometry import incidence_modifier
 from blocks.solar.trough import stagnation_rise
+from blocks.storage.tank import Tank
 from blocks.storage.tank_zones import mix_inversions
 from dynsim.fluids import lookups
 from dynsim.fluids.lookups import conductivity, enthalpy, temperature
@@ -35,7 +36,7 @@ SERIES = """
     process_pump.mass_flow
 """.split()  # noqa: SIM905
 #: The mean difference allowed, over a series' mean size. The tank's outlets converge to 1e-4 in both programs.
-AGREEMENT = 1e-4
+AGREEMENT = 1e-6
 
 AMBIENT, DNI, GHI, NORTH, UP = map(WEATHER_COLUMNS.index, ("ambient_temperature", "dni", "ghi", "sun_north", "sun_up"))
 ZONES_FROM = len(SERIES)
@@ -139,6 +140,17 @@ def advect(zones, end, first, second, dt, charge, hot, discharge, cold):
 
 
 @inlined
+def foresee(history, start, outlet, mean, tolerance):
+    """The drift to guess for an outlet in the next step, as a tank's circuit does, and its history for then."""
+    last_drift, before, extrapolated = history
+    drift, band = mean - start, tolerance * abs(mean)
+    change = drift - last_drift
+    series = drift + change * change / before if 0.0 < change * before < 1.5 * before * before else drift
+    is_trusted = abs(drift - extrapolated) < 0.5 * band and abs(change) > band
+    return series if is_trusted else outlet - start, (drift, change, series)
+
+
+@inlined
 def next_guess(guess, found, last_guess, last_residual, tolerance):
     residual = found - guess
     if abs(residual) <= tolerance * abs(guess):
@@ -159,6 +171,7 @@ def fused_run(rows, weather, waste_heat, dt, oil, process, tht, field, store, zo
     process_flow = process.demand / (process.supply - process.back)
     returning, available, tank_mass = tht.design_return, -1.0, store.zone_mass * len(zones)
     waste_flow = taken = sink_flow = tht_heat = top_drift = bottom_drift = charge_owed = discharge_owed = 0.0
+    top_history = bottom_history = (0.0, 0.0, 0.0)
     for step in range(len(rows)):
         ambient, dni = weather[step, AMBIENT], weather[step, DNI]
         if waste_heat[step] != available:
@@ -193,7 +206,8 @@ def fused_run(rows, weather, waste_heat, dt, oil, process, tht, field, store, zo
             if guesses == (top, bottom):
                 break
 
-        top_drift, bottom_drift = top - zones[0], bottom - zones[-1]
+        top_drift, top_history = foresee(top_history, zones[0], top, mean_top, store.tolerance)
+        bottom_drift, bottom_history = foresee(bottom_history, zones[-1], bottom, mean_bottom, store.tolerance)
         charge_owed += charge * (mean_bottom - bottom) * dt
         discharge_owed += discharge * (mean_top - top) * dt
         paid = pay(charge_owed, charge, tank_mass), pay(discharge_owed, discharge, tank_mass)
@@ -268,6 +282,12 @@ def year(plant: dynsim.Plant, weather: dynsim.Weather) -> tuple[float, np.ndarra
     return time.perf_counter() - began, rows
 
 
+class ExactTank(Tank):
+    """Within the usual tolerance, two iterations may stop at different points. This leaves the physics to compare."""
+
+    inlet_tolerance = 1e-8
+
+
 def disagreement(results: dynsim.Results, rows: np.ndarray) -> dict[str, float]:
     """For each series, the mean difference between the engine and the floor, over the series' mean size."""
     floor = {name: rows[:, column] for column, name in enumerate(SERIES)} | {"tank.temperature": rows[:, ZONES_FROM:]}
@@ -280,7 +300,9 @@ def disagreement(results: dynsim.Results, rows: np.ndarray) -> dict[str, float]:
 
 def measure(weather: dynsim.Weather) -> list[tuple[str, str]]:
     plant = dynsim.load("tht-parallel")
-    differences = disagreement(dynsim.simulate(plant, weather), year(plant, weather)[1])
+    exact = plant.copy()
+    object.__setattr__(exact.blocks["tank"], "__class__", ExactTank)
+    differences = disagreement(dynsim.simulate(exact, weather), year(exact, weather)[1])
     worst = max(differences, key=differences.__getitem__)
     assert differences[worst] <= AGREEMENT, f"the floor differs from the engine in {worst}, by {differences[worst]:.2g}"
     engine, floor = best_of(lambda: solve_seconds(plant, weather), lambda: year(plant, weather)[0])
